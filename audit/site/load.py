@@ -4,9 +4,9 @@ import codecs
 import copy
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -129,10 +129,7 @@ def _problem(model: type[Section], data: Mapping[str, Any], error: ErrorDetails,
     if isinstance(cause, BadValueError):
         message, fix, key, example = cause.message, cause.fix, cause.key, cause.example
     elif error["type"] == "extra_forbidden":
-        keys = _keys_at(model, location[:-1])
-        guess = nearest(str(location[-1]), keys)
-        message = f'"{location[-1]}" is not a known key.'
-        fix = f'Did you mean "{guess}"?' if guess else f"Remove it, or use one of {listing(keys, 30)}."
+        message, fix = f'"{location[-1]}" is not a known key.', _unknown_key_fix(model, location, found)
     elif error["type"] == "missing" and isinstance(location[-1], str):
         message, fix = f'"{location[-1]}" is missing.', "Add it."
     elif error["type"] == "model_type":
@@ -151,6 +148,34 @@ def _problem(model: type[Section], data: Mapping[str, Any], error: ErrorDetails,
         fix = "Write the date like 2025-03-13." if "date" in error["type"] else "Correct the value."
     given = None if isinstance(found, dict | list) else str(found)[:200]
     return Problem(message, fix, name, place_of(data, location) or None, key, given, example)
+
+
+def _unknown_key_fix(model: type[Section], location: Location, found: object) -> str:
+    """A key that another table takes is more often under the wrong heading than misspelt."""
+    key, keys = str(location[-1]), _keys_at(model, location[:-1])
+    guess = nearest(key, keys)
+    tables = list(_tables(model))
+    if isinstance(found, dict) and (own := [heading for path, heading, _ in tables if path[-1] == key]):
+        fix = f"Its heading is {' or '.join(own)}."
+    elif homes := [heading for _, heading, table in tables if key in _keys_at(table, ())]:
+        where = homes[0] if len(homes) == 1 else f"one of {', '.join(homes)}"
+        fix = f"A key belongs to the nearest heading above it that has no #. Put this one under {where}."
+    else:
+        return f'Did you mean "{guess}"?' if guess else f"Remove it, or use one of {listing(keys, 30)}."
+    return fix + (f' Or did you mean "{guess}"?' if guess else "")
+
+
+def _tables(
+    model: type[Section], within: tuple[str, ...] = ()
+) -> Iterator[tuple[tuple[str, ...], str, type[Section]]]:
+    """The path, heading and model of each table, down to those like `[pump.motor]`."""
+    for field in model.model_fields.values():
+        if table := section_in(field.annotation):
+            path = (*within, str(field.alias))
+            form = {tuple: "[[{}]]", dict: '[{}."name"]'}.get(get_origin(field.annotation) or object, "[{}]")
+            yield path, form.format(".".join(path)), table
+            if not within:
+                yield from _tables(table, path)
 
 
 def place_of(data: Any, location: Location) -> str:
