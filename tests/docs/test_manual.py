@@ -3,7 +3,6 @@
 import ast
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -24,17 +23,7 @@ from audit.result.samples import COLUMNS
 from audit.site.load import validate
 from audit.site.model import Site
 from audit.station.set_findings import STATION_CODES
-
-ROOT = Path(__file__).parents[2]
-PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
-
-
-def text(name):
-    return PAGES[name].read_text(encoding="utf-8")
-
-
-def blocks(name, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", text(name), re.S | re.M)
+from tests.support.manual_pages import PAGES, ROOT, blocks, text
 
 
 def named(*pages):
@@ -130,13 +119,9 @@ def test_the_walkthrough_s_site_file_tells_its_story(tmp_path):
     assert {"power-mismatch", "runout", "npsh-margin"} <= found
 
 
-@pytest.mark.parametrize("name", [name for name in PAGES if blocks(name, "(?:console|python)")])
-def test_examples_run(name, cli, tmp_path):
+@pytest.mark.parametrize("name", [name for name in PAGES if blocks(name, "python")])
+def test_python_examples_run(name, tmp_path):
     shutil.copytree(ROOT / "sample_logs", tmp_path / "sample_logs")
-    for block in blocks(name, "console"):
-        for line in re.findall(r"^\$ pump-audit (.*)", block.replace("\\\n", " "), re.M):
-            done = cli(*shlex.split(line, comments=True), cwd=tmp_path)
-            assert done.returncode in ((0, 1) if "--fail-on" in line else (0,)), f"{line}\n{done.stderr}"
     for block in blocks(name, "python"):
         done = subprocess.run(
             [sys.executable, "-c", block],
