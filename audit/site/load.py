@@ -20,6 +20,8 @@ Location = tuple[int | str, ...]
 
 _MOST_MISTAKES = 100
 """No more are reported. Each takes another validation to leave out, and nobody reads so many."""
+_HEADINGS: dict[object, str] = {tuple: "[[{}]]", dict: '[{}."name"]'}
+"""How a list of tables is headed, and a table for each name."""
 
 
 def read_text(path: Path) -> str:
@@ -172,7 +174,7 @@ def _tables(
     for field in model.model_fields.values():
         if table := section_in(field.annotation):
             path = (*within, str(field.alias))
-            form = {tuple: "[[{}]]", dict: '[{}."name"]'}.get(get_origin(field.annotation) or object, "[{}]")
+            form = _HEADINGS.get(get_origin(field.annotation), "[{}]")
             yield path, form.format(".".join(path)), table
             if not within:
                 yield from _tables(table, path)
