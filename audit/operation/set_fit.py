@@ -14,6 +14,7 @@ with the unknowns in units of their priors' spread. The departures are taken to 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,9 +56,20 @@ _SIFTED_AT, _MOST_STORIES = 2, 12
 """After this round only so many of the best stories are followed, which is all of them in a small set."""
 _NEGLIGIBLE = 1e-4
 """A story that is less likely than this adds nothing to the spread of the flows."""
-_Linear = tuple[Floats, Floats, Floats, Callable[[int], Floats]]
-"""For every story: the misfits, their slopes, the members' shares of the flow, and a story's slopes of
-those."""
+
+
+class _Linear(NamedTuple):
+    """Every story, made linear about its present unknowns. J is the slopes of its misfits r."""
+
+    misfits: Floats
+    squared_slopes: Floats
+    """JᵀJ."""
+    pull: Floats
+    """Jᵀr."""
+    shares: Floats
+    """The members' shares of the flow."""
+    moves: Callable[[int], Floats]
+    """One story's slopes of those shares."""
 
 
 @dataclass(frozen=True)
@@ -166,11 +178,11 @@ def fit_set(rows: ParallelRows, curves: list[PumpCurve]) -> SetFit | None:
     scaled = np.zeros_like(spreads)
     linearise = partial(_exactly, duties) if count <= SMALL_SET else _once(duties, size)
     for turn in range(_ROUNDS + 1):
-        misfits, slopes, best, moves = linearise(scaled, spreads)
-        curvature = slopes @ slopes.transpose(0, 2, 1) + np.eye(size)
+        misfits, squared_slopes, pull, best, moves = linearise(scaled, spreads)
+        curvature = squared_slopes + np.eye(size)
         cost = (misfits**2).sum(axis=1) + (scaled**2).sum(axis=1) + np.linalg.slogdet(curvature)[1]
         if turn < _ROUNDS:
-            step = np.linalg.solve(curvature, slopes @ misfits[..., None] + scaled[..., None])[..., 0]
+            step = np.linalg.solve(curvature, (pull + scaled)[..., None])[..., 0]
             # A story that is far from the truth would overshoot, as the curves bend.
             scaled -= step / np.maximum(np.abs(step * spreads).max(axis=1, keepdims=True) / _LONGEST_STEP, 1)
         if turn == _SIFTED_AT:
@@ -204,9 +216,10 @@ def _exactly(duties: _Duties, scaled: Floats, spreads: Floats) -> _Linear:
     nudges = np.vstack([np.zeros(spreads.shape[1]), _NUDGE * np.eye(spreads.shape[1])])
     misfits, shares = duties.explain((scaled[:, None] + nudges) * spreads[:, None])
     slopes = (misfits[:, 1:] - misfits[:, :1]) / _NUDGE
-    return (
+    return _Linear(
         misfits[:, 0],
-        slopes,
+        slopes @ slopes.mT,
+        (slopes @ misfits[:, 0, :, None])[..., 0],
         shares[:, :, 0],
         lambda story: (shares[:, story, 1:] - shares[:, story, :1]) / _NUDGE,
     )
@@ -218,11 +231,24 @@ def _once(duties: _Duties, unknowns: int) -> Callable[[Floats, Floats], _Linear]
     misfits, shares = duties.explain(np.vstack([np.zeros(unknowns), step * np.eye(unknowns)]))
     untempered = _OUTLIER * np.sinh(misfits / _OUTLIER)
     by_unknown, moves = (untempered[1:] - untempered[:1]) / step, (shares[:, 1:] - shares[:, :1]) / step
+    movable = by_unknown.any(axis=0)  # nothing moves the power of a pump that stands
+    by_unknown = by_unknown[:, movable]
 
     def linearise(scaled: Floats, spreads: Floats) -> _Linear:
-        misfits, shares = duties.explain(scaled * spreads)
-        slopes = spreads[..., None] * by_unknown / np.cosh(misfits / _OUTLIER)[:, None]
-        return misfits, slopes, shares, lambda story: spreads[story, :, None] * moves
+        # All stories start from the sound set, and need it worked out only once.
+        distinct, which = np.unique(scaled * spreads, axis=0, return_inverse=True)
+        misfits, shares = duties.explain(distinct)
+        tempering = 1 / np.cosh(misfits[:, movable] / _OUTLIER)
+        # One story at a time: the slopes of all of them would take memory as the cube of the pumps.
+        squared = floats([slopes @ slopes.T for slopes in (by_unknown * each for each in tempering)])
+        pull = (misfits[:, movable] * tempering) @ by_unknown.T
+        return _Linear(
+            misfits[which],
+            spreads[:, :, None] * squared[which] * spreads[:, None],
+            spreads * pull[which],
+            shares[:, which],
+            lambda story: spreads[story, :, None] * moves,
+        )
 
     return linearise
 

@@ -120,8 +120,15 @@ def on_grid(grid: Recording, recording: Recording, values: Floats) -> Floats:
     if recording is grid:
         return values
     known = np.isfinite(values)
+    if _same_rows(grid, recording):
+        return np.where(known, values, np.nan)
     series = StepSeries(row_starts_ms(recording)[known], row_ends_ms(recording)[known], values[known], 0.0)
     return series.mean(row_starts_ms(grid), row_ends_ms(grid))
+
+
+def _same_rows(one: Recording, other: Recording) -> bool:
+    starts_agree = np.array_equal(row_starts_ms(one), row_starts_ms(other))
+    return starts_agree and np.array_equal(one.seconds, other.seconds)
 
 
 def _shows_stops_within_rows(recording: Recording, on: dict[str, StepSeries]) -> bool:

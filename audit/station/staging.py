@@ -1,6 +1,5 @@
 """Which pumps should run at each duty of a set, and what running those would save."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, product
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from audit.arrays import Floats, Mask, floats, ratio
 from audit.checks.context import MissingInputError
+from audit.operation.operate import Operation
 from audit.reconcile.regions import preferred_limits
 from audit.station.set_operation import SetDuties, SetOperation
 
@@ -16,6 +16,7 @@ SPEED_IN_HAND = 0.98
 LEAST_GAIN = 0.02
 """Of the power. A controller's dead band keeps it from changing stage for less."""
 MOST_CHOICES = 256
+"""Of how many pumps of each kind to run. It covers a set of eight pumps that all differ."""
 LEAST_SEEN = 0.002
 """Of the steady time. A duty that was seen for less is too thin a measurement to hold others against."""
 BY_CURVES = (0.7, 1.25)
@@ -58,48 +59,53 @@ def best_staging(pumps: SetOperation) -> BestStaging:
 
 def _by_curves(pumps: SetOperation) -> tuple[Floats, Floats]:
     """The models give only the ratio of two choices' powers, so what they have wrong in common cancels."""
-    duties = pumps.duties
-    now_w, now_speeds, _ = _power_w(pumps, duties.on, np.ones(len(duties.seconds)))
+    duties, kinds = pumps.duties, _kinds(pumps)
+    models = [pumps.members[places[0]] for places in kinds]
+    ran = floats([duties.on[places].sum(axis=0) for places in kinds])
+    now_w, now_speeds, _ = _power_w(duties, models, ran, np.ones(len(duties.seconds)))
     # Pumps that need more speed than their curves say will need more in any other stage too.
-    slower = np.where(duties.on, ratio(duties.speeds, now_speeds), np.nan)
-    extra_speed = np.fmax(np.fmax.reduce(slower, axis=0), 1)
+    slower = [
+        np.where(duties.on[places], ratio(duties.speeds[places], speed), np.nan)
+        for places, speed in zip(kinds, now_speeds, strict=True)
+    ]
+    extra_speed = np.fmax(np.fmax.reduce(np.vstack(slower), axis=0), 1)
     best_w, count = now_w.copy(), duties.count
-    for choice in islice(_choices(pumps), MOST_CHOICES):
-        power_w, _, possible = _power_w(pumps, choice[:, None], extra_speed)
+    for choice in islice(product(*(range(len(places) + 1) for places in kinds)), 1, MOST_CHOICES + 1):
+        power_w, _, possible = _power_w(duties, models, floats(choice)[:, None], extra_speed)
         better = possible & (power_w < best_w)
-        best_w, count = np.where(better, power_w, best_w), np.where(better, choice.sum(), count)
+        best_w, count = np.where(better, power_w, best_w), np.where(better, sum(choice), count)
     return count, np.nan_to_num(1 - ratio(best_w, now_w))
 
 
-def _choices(pumps: SetOperation) -> Iterator[Mask]:
-    """So many of each kind of pump. One that never ran may be out of service, and is not counted on."""
+def _kinds(pumps: SetOperation) -> list[list[int]]:
+    """The places of the pumps that are alike. One that never ran may be out of service, and is left out."""
     kinds: dict[object, list[int]] = {}
     for place in np.flatnonzero(pumps.duties.on.any(axis=1)).tolist():
-        pump = pumps.members[place].measured.pump
-        kinds.setdefault((pump.curve, pump.impeller_diameter_m, pump.motor), []).append(place)
-    for counts in islice(product(*(range(len(places) + 1) for places in kinds.values())), 1, None):
-        chosen = [
-            place for places, count in zip(kinds.values(), counts, strict=True) for place in places[:count]
-        ]
-        yield np.isin(np.arange(len(pumps.members)), chosen)
+        member = pumps.members[place]
+        pump = member.measured.pump
+        hydraulics = pump.curve, pump.rated, pump.impeller_diameter_m, preferred_limits(member)
+        drivetrain = pump.motor, pump.drive, pump.transmission, member.compared_at
+        kinds.setdefault((hydraulics, drivetrain), []).append(place)
+    return list(kinds.values())
 
 
-def _power_w(pumps: SetOperation, on: Mask, extra_speed: Floats) -> tuple[Floats, Floats, Mask]:
-    """The input, the speeds, and whether the pumps can do it, with the flow shared by their sizes."""
-    duties = pumps.duties
-    sizes = on * [[each.chain.curve.typical_flow_m3_s if each.chain else 0.0] for each in pumps.members]
-    flows = duties.flow_m3_s * ratio(sizes, sizes.sum(axis=0))
+def _power_w(
+    duties: SetDuties, models: list[Operation], counts: Floats, extra_speed: Floats
+) -> tuple[Floats, Floats, Mask]:
+    """The input, the speeds, and whether so many pumps of each model can do it, sharing the flow by size."""
+    sizes = floats([[each.chain.curve.typical_flow_m3_s if each.chain else 0.0] for each in models])
+    flows = duties.flow_m3_s * ratio(sizes, (counts * sizes).sum(axis=0))
     power_w, possible = np.zeros(len(duties.seconds)), np.ones(len(duties.seconds), bool)
     speeds = np.full(flows.shape, np.nan)
-    for place, (member, flow, runs) in enumerate(zip(pumps.members, flows, on, strict=True)):
-        if member.chain is None or not runs.any():
+    for place, (member, flow, count) in enumerate(zip(models, flows, counts, strict=True)):
+        if member.chain is None or not count.any():
             continue
         curve, equipment = member.chain.curve, member.measured.equipment
         speed = speeds[place] = curve.speed_through(flow, duties.head_m)
         shaft_w = curve.shaft_w(flow, speed, duties.density_kg_m3)
-        power_w += np.where(runs, member.chain.metered_w(shaft_w, speed), 0.0)
+        power_w += np.where(count > 0, count * member.chain.metered_w(shaft_w, speed), 0.0)
         similar = ratio(flow, speed)
-        possible &= ~runs | (
+        possible &= (count == 0) | (
             (speed * extra_speed <= SPEED_IN_HAND * equipment.nominal_speed)
             & (similar <= preferred_limits(member)[1] * curve.typical_flow_m3_s)
             & (similar >= (equipment.minimum_flow_m3_s or 0))

@@ -57,3 +57,12 @@ def test_fixed_speed_pumps_are_not_assessed():
     assert (
         "speed is controlled" in {each.check: each.needs for each in station.not_assessed}["station-staging"]
     )
+
+
+def test_a_pump_on_a_poorer_drive_is_not_taken_for_its_sisters():
+    """It runs alone on one day of three, and either sister would take a fifth less."""
+    flow, on = demand(50, 80), in_turn(1)
+    poor = {"drive": {"efficiency": "80 %", "part_load": "constant"}}
+    (saving,) = audit_set(flow, on, first=poor).result.stations[0].savings
+    assert saving.kwh_per_year.value == pytest.approx(yearly_kwh(on, flow) / 3 / 5, rel=0.03)
+    assert audit_set(flow, on, pump=poor).result.stations[0].savings == []

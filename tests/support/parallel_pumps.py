@@ -41,9 +41,13 @@ def audit_set(
     standby_kw=0.0,
     lost=0,
     pump=None,
+    first=None,
     site=None,
 ):
-    """`own` names each pump's own channels. The station has the rest. `lost` never reaches the meter."""
+    """`own` names each pump's own channels. The station has the rest. `lost` never reaches the meter.
+
+    `pump` changes every pump's settings, and `first` only the first one's.
+    """
     rng, (speed, flows, powers) = np.random.default_rng(0), simulate(flow, on, leaks)
 
     def noisy(values):
@@ -65,6 +69,7 @@ def audit_set(
         )
         for name in logs
     ]
+    pumps[0] = merged(pumps[0], first or {})
     logs["header"] = {name: values for name, values in header.items() if name not in own}
     station = {
         "id": "Set",
