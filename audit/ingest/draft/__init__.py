@@ -2,7 +2,8 @@
 
 `propose` runs the stages in this order.
 
-1. `survey` tells logs from curves, and keeps a `column_sample` of each column.
+1. `survey` makes a `trial_reading` of each file, tells logs from curves, and
+   keeps a `column_sample` of each column.
 2. `surveyed_columns` makes `candidates` of them: the channel that each could be, and its machine's tag.
 3. `phases` joins the three phases of a supply, and `machines` finds the pumps among the tags.
 4. `set_matching` and `matching` choose each pump's and each header's channels, and keep their rivals.

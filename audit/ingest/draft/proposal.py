@@ -12,7 +12,7 @@ from audit.units.customary import make_a_site_us
 class ColumnSummary:
     name: str
     key: str | int
-    """How a site file names it: by name, or by position where the name is repeated."""
+    """Its name or its position, as a site file must give it."""
     unit: str | None
     """The file's own unit, if it states a known one."""
     quantity: Kind | None

@@ -1,6 +1,5 @@
 """What each file is, and what it leaves open."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -11,12 +10,11 @@ from audit.errors import InputError, Problem
 from audit.ingest.draft.column_sample import ColumnSample, sample_of
 from audit.ingest.draft.proposal import ColumnSummary, FileSummary, OpenSetting
 from audit.ingest.draft.tags import MachineTag, tag_of, tag_of_file
+from audit.ingest.draft.trial_reading import read_on_trial
 from audit.ingest.files.curves.curve_columns import curve_columns
 from audit.ingest.files.curves.curve_file import read_curve
 from audit.ingest.files.curves.curve_table import CurveTable
-from audit.ingest.files.file_errors import OpenQuestionError
 from audit.ingest.files.log import Log, LogColumn
-from audit.ingest.files.read import read_log
 from audit.ingest.files.vocabulary import is_just, kinds_named, says, within, words
 from audit.ingest.sources import Source
 from audit.site.channels import FileOptions
@@ -26,12 +24,6 @@ _PREVIEW = 5
 _SAMPLES_IN_ALL, _SAMPLES_OF_A_FILE = 50_000, (100, 2000)
 """For each column. Enough to see a pump start and stop, and small in memory whatever the number of files."""
 _CURVE = r"\w*curve\w*|\w*kennlinie\w*|\w*kurve|courbe|curva|" + within("曲线 曲線 곡선")
-UNDATED = {
-    "date": OpenSetting(
-        "date", "The rows hold only times of day, or no year. On which day does the log start?"
-    ),
-    "start": OpenSetting("start", "The rows hold only the time since a start. When was that?"),
-}
 
 
 @dataclass(frozen=True)
@@ -86,33 +78,25 @@ def _without_curve_word(name: str) -> str:
 
 
 def _look_at(source: Source, options: FileOptions, most: int = 1, has_own_curve: bool = False) -> _Seen:
-    """A question that the file leaves open is answered any way for now, so as to see its columns."""
-    try:
-        log = read_log(source, options, undated_ok=True, sure_names=True)
-    except OpenQuestionError as error:
-        setting = OpenSetting(error.setting, error.problems[0].message, error.choices)
-        seen = _look_at(
-            source, options.model_copy(update={error.setting: error.choices[0]}), most, has_own_curve
-        )
-        settings = (setting, *seen.summary.open_settings)
-        return replace(seen, summary=replace(seen.summary, start=None, end=None, open_settings=settings))
-    except InputError as error:
-        return _Seen(FileSummary(source.name, "unreadable", problems=error.problems))
-    repeated = Counter(log.available)
-    columns = tuple(_column(column, repeated[column.name] > 1) for column in log.columns)
+    trial = read_on_trial(source, options, sure_names=True)
+    file = FileSummary(source.name, "unreadable", open_settings=trial.open_settings, problems=trial.problems)
+    if (log := trial.log) is None:
+        return _Seen(file)
+    file = replace(file, columns=tuple(_column(column, trial.key_of(column)) for column in log.columns))
     samples = [sample_of(column, most) for column in log.columns]
     if log.needs:
-        return _Seen(FileSummary(source.name, "log", columns, open_settings=(UNDATED[log.needs],)), samples)
+        return _Seen(replace(file, kind="log"), samples)
     if log.start:
-        return _Seen(FileSummary(source.name, "log", columns, log.start, log.end, log.offset_s), samples)
+        start, end = (None, None) if trial.open_settings else (log.start, log.end)
+        return _Seen(replace(file, kind="log", start=start, end=end, offset_s=log.offset_s), samples)
     if not says(log.name, _CURVE) and (has_own_curve or not _is_like_a_curve(log)):
-        return _Seen(FileSummary(source.name, "table", columns), samples)
+        return _Seen(replace(file, kind="table"), samples)
     try:
-        curve = read_curve(source, options)
+        curve = read_curve(source, trial.options)
     except InputError as error:
-        return _Seen(FileSummary(source.name, "curve", columns, problems=error.problems))
+        return _Seen(replace(file, kind="curve", problems=error.problems))
     problems = tuple(Problem(text, "Correct the curve's file.", source.name) for text in curve.contradictions)
-    return _Seen(FileSummary(source.name, "curve", columns, problems=problems), curve=curve)
+    return _Seen(replace(file, kind="curve", problems=problems), curve=curve)
 
 
 def _is_like_a_curve(log: Log) -> bool:
@@ -124,13 +108,13 @@ def _is_like_a_curve(log: Log) -> bool:
     return {"flow", "head"} <= curve_columns(log.columns).keys() and not (measured or wavers or tested)
 
 
-def _column(column: LogColumn, repeated: bool) -> ColumnSummary:
+def _column(column: LogColumn, key: str | int) -> ColumnSummary:
     values = column.values.gather_every(max(1, len(column.values) // 20_000)).drop_nulls()
     running = values.filter(values != 0)
     kinds = (column.unit.kind,) if column.unit else kinds_named(column.name)
     return ColumnSummary(
         name=column.name,
-        key=column.position if repeated and column.position else column.name,
+        key=key,
         unit=column.unit.symbol if column.unit else None,
         quantity=kinds[0] if kinds else None,
         valid=column.values.count(),

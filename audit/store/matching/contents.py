@@ -1,7 +1,6 @@
 """What a stored log holds, remembered so that each file is read for this only once."""
 
 import datetime as dt
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,12 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from audit.errors import InputError, Problem
+from audit.errors import Problem
 from audit.ingest.draft.proposal import OpenSetting
-from audit.ingest.draft.survey import UNDATED
-from audit.ingest.files.file_errors import OpenQuestionError
-from audit.ingest.files.log import Log, LogColumn
-from audit.ingest.files.read import read_log
+from audit.ingest.draft.trial_reading import TrialReading, read_on_trial
+from audit.ingest.files.log import LogColumn
 from audit.ingest.signals.series.noise_stats import is_cumulative
 from audit.ingest.sources import Source
 from audit.site.channels import FileOptions
@@ -38,7 +35,7 @@ _USUAL_QUANTILE = 0.95
 class ColumnContents:
     name: str
     key: str | int
-    """How a site file names it: by name, or by position where the name is repeated."""
+    """See `TrialReading.key_of`."""
     position: int | None
     unit: Unit | None
     unit_text: str | None
@@ -103,39 +100,25 @@ class ContentsIndex:
         # Only the reader knows every name that a column answers to. One file speaks for all of its kind.
         key = contents.headings, tuple(wanted)
         if key not in self._known:
-            try:
-                log, _ = _read(file, options, wanted)
-                self._known[key] = tuple(_heading(log.found[name], log) for name in wanted)
-            except InputError:
-                self._known[key] = None
+            trial = _read(file, options, wanted)
+            self._known[key] = trial.log and tuple(_heading(trial.log.found[name], trial) for name in wanted)
         found: tuple[ColumnContents, ...] | None = self._known[key]
         return found and tuple(by_key.get(each.key, each) for each in found)
 
 
-def _read(
-    file: StoredFile, options: Options, columns: Sequence[int | str] | None = None
-) -> tuple[Log, OpenSetting | None]:
-    """A question that the file leaves open is answered any way for now, so as to see its columns."""
-    settled = FileOptions.model_validate(options)
-    try:
-        log = read_log(Source(file.name, file.path), settled, columns=columns, undated_ok=True)
-    except OpenQuestionError as error:
-        if options.get(error.setting) == error.choices[0]:
-            raise
-        log, _ = _read(file, options | {error.setting: error.choices[0]}, columns)
-        return log, OpenSetting(error.setting, error.problems[0].message, error.choices)
-    return log, UNDATED[log.needs] if log.needs else None
+def _read(file: StoredFile, options: Options, columns: Sequence[int | str] | None = None) -> TrialReading:
+    return read_on_trial(Source(file.name, file.path), FileOptions.model_validate(options), columns)
 
 
 def _contents(file: StoredFile, options: Options) -> FileContents:
-    try:
-        log, open_setting = _read(file, options)
-    except InputError as error:
-        return FileContents(problem=error.problems[0])
+    trial = _read(file, options)
+    if (log := trial.log) is None:
+        return FileContents(problem=trial.problems[0])
+    open_setting = next(iter(trial.open_settings), None)
     dated = () if open_setting else filter(None, (log.start, log.end))
     stamps = [dt.datetime.fromisoformat(each).replace(tzinfo=None) for each in dated]
     return FileContents(
-        tuple(_measured(column, _heading(column, log)) for column in log.columns),
+        tuple(_measured(column, _heading(column, trial)) for column in log.columns),
         tuple(log.available),
         log.rows,
         any(column.time is not None for column in log.columns),
@@ -144,10 +127,8 @@ def _contents(file: StoredFile, options: Options) -> FileContents:
     )
 
 
-def _heading(column: LogColumn, log: Log) -> ColumnContents:
-    repeated = Counter(log.available)[column.name] > 1
-    key = column.position if repeated and column.position else column.name
-    return ColumnContents(column.name, key, column.position, column.unit, column.unit_text)
+def _heading(column: LogColumn, trial: TrialReading) -> ColumnContents:
+    return ColumnContents(column.name, trial.key_of(column), column.position, column.unit, column.unit_text)
 
 
 def _measured(column: LogColumn, heading: ColumnContents) -> ColumnContents:

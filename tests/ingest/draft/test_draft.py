@@ -4,10 +4,13 @@ import re
 import tomllib
 
 import pytest
+import xlsxwriter
 
 from audit.errors import InputError
 from audit.ingest.draft.folder import data_files
+from audit.ingest.draft.propose import propose
 from audit.ingest.draft.render import must_fill_in
+from audit.site.channels import FileOptions
 from audit.site.load import validate
 from audit.site.model import Site
 from tests.support.drafts import drafted, matched, proposed
@@ -178,3 +181,15 @@ def test_a_folder_without_logs_is_refused(tmp_path):
         data_files(tmp_path)
     with pytest.raises(InputError, match="not a folder"):
         data_files(tmp_path / "missing")
+
+
+def test_sheets_whose_names_differ_only_by_a_space_are_asked_about_once(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        for name, heading in (("Data", "Flow [l/s]"), ("Data ", "Power [kW]")):
+            sheet = book.add_worksheet(name)
+            for at, line in enumerate(log({heading: 5}).splitlines()):
+                sheet.write_row(at, 0, [int(cell) if cell.isdigit() else cell for cell in line.split(";")])
+    (file,) = proposed(tmp_path, {}).files
+    assert (file.kind, [each.choices for each in file.open_settings]) == ("log", [("Data", "Data ")])
+    (pump,) = propose(data_files(tmp_path), {"a.xlsx": FileOptions(sheet="Data ")}).pumps
+    assert matched(pump) == {"power": "Power [kW]"}

@@ -48,7 +48,8 @@ def open_sheet(path: Path, wanted: str | None) -> CellGrid:
     try:
         book = fastexcel.read_excel(path.read_bytes())
         names = book.sheet_names
-        chosen = [
+        # Excel lets two names differ only by a space at the end.
+        chosen = [name for name in names if name == wanted] or [
             name for name in names if not wanted or name.strip().casefold() == wanted.strip().casefold()
         ]
         if not chosen:
