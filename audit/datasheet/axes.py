@@ -11,7 +11,7 @@ from audit.datasheet.drawing import Drawing
 from audit.datasheet.scales import Scale
 from audit.datasheet.text import Text, phrases
 from audit.ingest.files import vocabulary as say
-from audit.physics.head import G
+from audit.ingest.files.curves.curve_units import si_per_unit
 from audit.units import Kind, Unit, find_unit, unit
 
 _TITLE_ACROSS = 7.0
@@ -73,7 +73,7 @@ def find_axes(drawing: Drawing, scales: list[Scale], density_kg_m3: float) -> li
         title = _title(scale, near)
         if meaning := _meaning(scale, title):
             role, written = meaning
-            per_unit = _si_per_unit(written, density_kg_m3)
+            per_unit = si_per_unit(written, density_kg_m3)
             found.append(Axis(scale, role, written, " ".join(title), per_unit, _reach(scale, scales)))
     return [_named_inside(axis, found, texts) for axis in found]
 
@@ -158,14 +158,6 @@ def _meaning(scale: Scale, parts: list[str]) -> tuple[Role, Unit] | None:
     if found.kind in (Kind.LENGTH, Kind.PRESSURE):
         return Role.NPSHR if say.says(title, _NPSH) else Role.HEAD, found
     return Role.POWER if found.kind is Kind.POWER else Role.EFFICIENCY, found
-
-
-def _si_per_unit(written: Unit, density_kg_m3: float) -> float:
-    if written.symbol.endswith("H2O"):  # on a curve, metres of water are the maker's way of writing head
-        return unit(written.symbol.removesuffix("H2O")).factor
-    return written.factor / {Kind.PRESSURE: density_kg_m3 * G, Kind.MASS_FLOW: density_kg_m3}.get(
-        written.kind, 1
-    )
 
 
 def _reach(scale: Scale, scales: list[Scale]) -> tuple[float, float]:

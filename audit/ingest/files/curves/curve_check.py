@@ -6,7 +6,7 @@ import numpy as np
 
 from audit.arrays import Floats
 from audit.errors import BadValueError
-from audit.physics.head import G
+from audit.physics.head import hydraulic_power_w
 from audit.units import unit
 
 _TOLERANCE = 0.05
@@ -75,7 +75,9 @@ def contradictions(
         if efficiency is not None and np.count_nonzero(efficiency * shaft_w > 0) < 2:
             efficiency = _filled_in(flow_m3_s, efficiency)  # each line was read at flows of its own
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            implied = np.where(shaft_w > 0, density_kg_m3 * G * flow_m3_s * head / shaft_w, np.nan)
+            implied = np.where(
+                shaft_w > 0, hydraulic_power_w(flow_m3_s, head, density_kg_m3) / shaft_w, np.nan
+            )
         found += _against_limits(implied) if efficiency is None else _against_stated(implied, efficiency)
     return tuple(found)
 

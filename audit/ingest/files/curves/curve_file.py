@@ -13,16 +13,16 @@ from audit.ingest.files.curves.curve_columns import COLUMNS, curve_columns
 from audit.ingest.files.curves.curve_facts import CurveFacts, facts_in
 from audit.ingest.files.curves.curve_layouts import lines_in, upright
 from audit.ingest.files.curves.curve_table import CurveTable
+from audit.ingest.files.curves.curve_units import si_per_unit
 from audit.ingest.files.curves.sheet_names import is_sheet
 from audit.ingest.files.file_errors import reading
 from audit.ingest.files.log import LogColumn
 from audit.ingest.files.read import read_log
 from audit.ingest.sources import Source
-from audit.physics.head import G
 from audit.physics.water import COLD_DENSITY_KG_M3
 from audit.site.channels import FileOptions
 from audit.site.equipment import CurveSpec
-from audit.units import Kind, Unit, find_unit
+from audit.units import Unit
 
 _ON_THE_AXIS = 0.01
 """A point clicked on an axis may come out below zero, by up to this share of its column's highest value."""
@@ -120,11 +120,7 @@ class _CurveColumns:
                 + (f", or give the curve's {_UNIT_KEYS[role]}." if not column.unit_text else "."),
             )
         self.units.setdefault(role, unit)
-        if unit.kind is Kind.PRESSURE and unit.symbol.endswith("H2O"):
-            # On a curve, metres of water are the maker's way of writing head.
-            unit = find_unit(unit.symbol.removesuffix("H2O")) or unit
-        per = {Kind.PRESSURE: self.density_kg_m3 * G, Kind.MASS_FLOW: self.density_kg_m3}.get(unit.kind, 1.0)
-        return unit.to_si(values) / per
+        return values * si_per_unit(unit, self.density_kg_m3)
 
     def _efficiency(self, column: LogColumn, values: Floats) -> Floats:
         highest = float(np.nanmax(values))
@@ -175,9 +171,9 @@ class _CurveColumns:
         np.fmax.at(high, group, values)
         if (apart := high - low > 0.02 * high).any():
             unit = self.units["flow"]
-            flow = flows[apart][0] * (self.density_kg_m3 if unit.kind is Kind.MASS_FLOW else 1)
+            flow = flows[apart][0] / si_per_unit(unit, self.density_kg_m3)
             raise BadValueError(
-                f"The flow {unit.from_si(flow):g} {unit.symbol} is given twice, with another {role}.",
+                f"The flow {flow:g} {unit.symbol} is given twice, with another {role}.",
                 "If the file holds several curves, add a column that gives each row's impeller or speed.",
             )
         return floats((low + high) / 2)
