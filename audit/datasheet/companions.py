@@ -33,6 +33,8 @@ _BEST_EFFICIENCY = (0.08, 0.95)
 _SAME_END = 0.04
 """Lines of one trim end at the same flow, to within this share."""
 _OVERRUN = 1.1
+_LEAST_NPSHR_SHARE = 0.05
+"""Of the head line's flows. One NPSHr line may serve every trim, and yet start beyond a small one's end."""
 _NEAR = 2.5
 """Type sizes between a line and its label."""
 _MOST_LINES = 20
@@ -268,7 +270,7 @@ class Companions:
         powers = {series.line for series in self.chart.lines(Role.POWER)}
         sure = len(family) == 1 and (taken or family[0].line not in powers)
         own = self._own(Role.NPSHR, set(family) if sure else set())
-        if len(own) == 1:
+        if len(own) == 1 and np.isfinite(own[0].at(self.head.flows)).mean() > _LEAST_NPSHR_SHARE:
             self.found[Plotted.NPSHR] = own[0]
 
 

@@ -56,12 +56,16 @@ def _accuracy(value: object) -> Accuracy:
         span = re.search(r"(?i)\s*(of\s+)?(span|range|full[ -]scale|fso?)\s*$", term)
         text = term[: span.start()] if span else re.sub(r"(?i)\s*(of\s+)?(reading|rdg|rate)\s*$", "", term)
         part = parse_quantity(text, Kind.RATIO) if span or "%" in text else _any_quantity(text)
-        if part.si < 0 or (part.unit.kind is Kind.RATIO and part.si > 0.5):
+        size = part.si - part.unit.offset
+        if size < 0 or (part.unit.kind is Kind.RATIO and size > 0.5):
             raise BadValueError(f'Found "{value}"; expected 0 to 50 %.', 'Give the error, such as "2 %".')
         if span:
-            of_span += part.si
+            of_span += size
         elif part.unit.kind is Kind.RATIO:
-            of_reading += part.si
+            of_reading += size
+        elif fixed:
+            require_unit(part.unit.symbol, [fixed.unit.kind])
+            fixed = Quantity(fixed.si + size, fixed.unit)
         else:
             fixed = part
     return Accuracy(of_reading, of_span, fixed)

@@ -182,6 +182,18 @@ def test_lines_without_labels_are_counted_from_the_top(read):
     assert curve.facts.speed_rpm is None
 
 
+@pytest.mark.parametrize(("first", "lines"), [(20, {"head", "npshr"}), (34, {"head"})])
+def test_an_npshr_line_that_starts_beyond_the_head_line_is_left_out(read, first, lines):
+    page, small, flows = Page(), Trim(0.6), FULL.flows[first:]
+    upper, lower = Panel(page, 400, 300), Panel(page, 200, 150)
+    upper.plot(upper.axis("Head [m]", 0, 30, 5), small.head, small)
+    page.line(np.column_stack([lower.x(flows), lower.axis("NPSHr [m]", 0, 8, 2)(FULL.npshr(flows))]))
+    lower.flow_axis("Flow [m³/h]")
+    curve = read(page)
+    assert set(curve.lines) == lines
+    assert any("NPSHr, so that is left out" in note for note in curve.notes) == ("npshr" not in lines)
+
+
 def selection(*notes):
     """The whole curve of one trim, between the head lines of a larger and a smaller one."""
     page = stacked(notes=notes)

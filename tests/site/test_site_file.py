@@ -40,6 +40,18 @@ def load(text):
             "no unit",
             "2 %",
         ),
+        (
+            'channels.head = { file = "a", accuracy = "1 kW + 1 m" }',
+            "pump[P-1].channels.head.accuracy",
+            "unit of power",
+            "kW",
+        ),
+        (
+            'channels.temperature = { file = "a", accuracy = "-1 degC" }',
+            "pump[P-1].channels.temperature.accuracy",
+            "expected 0",
+            "2 %",
+        ),
         ('curve = "curve.csv"', "pump[P-1].curve", "expected a table", '"file"'),
         ('[site]\ntimezone = "Europe/Helsinky"', "site.timezone", "not a known time zone", "Europe/Helsinki"),
         ('[[station]]\nid = "S"\npumps = ["P-1", "P-9"]', None, '"P-9"', '"P-1"'),
@@ -63,6 +75,12 @@ def test_quantities_arrive_in_si_from_either_system():
     ).pumps[0]
     assert (pump.suction.diameter_m, pump.suction.gauge_height_m) == pytest.approx((0.2032, -0.5))
     assert pump.motor.rated_power_w == pytest.approx(74570, abs=1)
+
+
+def test_every_part_of_an_accuracy_counts():
+    stated = 'channels.head = { file = "a", accuracy = "0.5 % + 0.2 m + 0.25 % + 50 mm" }'
+    accuracy = load(LEAST + stated).pumps[0].channels.head.accuracy
+    assert (accuracy.of_reading, accuracy.fixed.si) == pytest.approx((0.0075, 0.25))
 
 
 @pytest.mark.parametrize(

@@ -3,11 +3,12 @@
 from pathlib import Path
 
 from audit.errors import InputError, Problem
+from audit.ingest.files.curves.sheet_names import is_sheet
 from audit.ingest.sources import Source
 
 _NOT_DATA = {
-    *(".toml", ".json", ".md", ".html", ".htm", ".pdf", ".doc", ".docx", ".ppt", ".pptx", ".py", ".ini"),
-    *(".png", ".jpg", ".jpeg", ".heic", ".gif", ".svg", ".mp4", ".mov", ".exe", ".lnk", ".db", ".bak"),
+    *(".toml", ".json", ".md", ".html", ".htm", ".doc", ".docx", ".ppt", ".pptx", ".py", ".ini"),
+    *(".heic", ".svg", ".mp4", ".mov", ".exe", ".lnk", ".db", ".bak"),
 }
 _MOST_FILES = 2000
 _LEVELS = ("*", "*/*", "*/*/*")
@@ -23,7 +24,8 @@ def data_files(folder: Path) -> list[Source]:
     for path in (path for level in _LEVELS for path in sorted(folder.glob(level))):
         parts = path.relative_to(folder).parts
         hidden = any(part.startswith((".", "~$", "__")) for part in parts) or parts[0] == "reports"
-        if not hidden and path.suffix.casefold() not in _NOT_DATA and path.is_file():
+        is_data = path.suffix.casefold() not in _NOT_DATA and not is_sheet(path.name)
+        if is_data and not hidden and path.is_file():
             sources.append(Source("/".join(parts), path))
     if not 0 < len(sources) <= _MOST_FILES:
         raise InputError(

@@ -100,6 +100,8 @@ class PumpProposal:
     speed_varies: bool = False
     curve_doubt: str | None = None
     """Why that curve, if there were others."""
+    curve_states_speed: bool = False
+    """Whether that file gives the speed that the curve is drawn for."""
     metered_at_motor: bool = False
     """Whether its power is named as a drive's output."""
 

@@ -44,6 +44,7 @@ def propose(sources: Sequence[Source], options: Mapping[str, FileOptions] | None
         for own in pumps.own:
             name, read, curve = next(details)
             by_fit = "the readings fit it best" if curve and len(read.curves) > 1 else None
+            points = read.curves[curve] if curve else None
             power = read.chosen.get("power")
             pump = PumpProposal(
                 id=name,
@@ -51,14 +52,13 @@ def propose(sources: Sequence[Source], options: Mapping[str, FileOptions] | None
                 curve=curve,
                 speed_varies=_speed_varies(read.chosen),
                 curve_doubt=by_fit,
+                curve_states_speed=bool(points and points.facts.speed_rpm),
                 metered_at_motor=bool(power and says(power.name, lexicon.DRIVE_OUTPUT)),
             )
             proposal.pumps.append(pump)
         if shared:
             members = tuple(pump.id for pump in proposal.pumps[-len(pumps.own) :])
-            proposal.stations.append(
-                StationProposal(f"Station {len(proposal.stations) + 1}", members, shared)
-            )
+            proposal.stations.append(StationProposal(f"S-{len(proposal.stations) + 1}", members, shared))
     return proposal
 
 

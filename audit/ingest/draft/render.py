@@ -29,6 +29,8 @@ _US_EXAMPLES = {
     '"100 mm"': '"4 in"',
     '"0.3 m"': '"1 ft"',
     '"0.6 m"': '"2 ft"',
+    '"100 m3/h"': '"450 gpm"',
+    '"50 m"': '"160 ft"',
     '"75 kW"': '"100 hp"',
     '"2950 rpm"': '"3560 rpm"',
     '"50 Hz"': '"60 Hz"',
@@ -60,12 +62,13 @@ _EQUIPMENT = f"""\
 _NO_DRIVE = (
     f"# [pump.drive]                    # {FILL_IN}: remove the # if the pump has a variable-speed drive\n"
 )
+_CURVE_SPEED = f'# speed = "2950 rpm"              # {FILL_IN}: the speed that the curve is drawn for\n'
 _PLATE = """\
 # With no curve, a typical one is drawn through the duty on the pump's plate.
 # [pump.rated]
 # flow = "100 m3/h"
 # head = "50 m"
-# speed = "2900 rpm"
+# speed = "2950 rpm"
 """
 _STYLE = '# style = "end-suction"           # or "multistage", "sewage" and others, to rate its efficiency'
 _AT_SUPPLY = '# power_measured_at = "motor"     # if the analyzer sat between the drive and the motor\n'
@@ -82,7 +85,7 @@ def render_site(proposal: Proposal, name: str) -> str:
         if file.open_settings and file.name in used:
             lines += [
                 f"[file.{_quoted(file.name)}]",
-                *(line for open in file.open_settings for line in _setting(open)),
+                *(line for setting in file.open_settings for line in _setting(setting)),
                 "",
             ]
     for pump in proposal.pumps:
@@ -117,7 +120,9 @@ def must_fill_in(proposal: Proposal) -> list[str]:
     for pump in proposal.pumps:
         channels = proposal.channels_of(pump)
         needs += ["a channel"] * (not channels)
-        needs += ["the curve's speed"] * bool(pump.curve and "speed" in channels)
+        needs += ["the curve's speed"] * bool(
+            pump.curve and not pump.curve_states_speed and "speed" in channels
+        )
     return list(dict.fromkeys(needs))
 
 
@@ -132,9 +137,9 @@ def _value(items: Sequence[str | int]) -> str:
     return written[0] if len(written) == 1 else f"[{', '.join(written)}]"
 
 
-def _comment(text: str, indent: str = "") -> list[str]:
+def _comment(text: str) -> list[str]:
     printable = "".join(char if char.isprintable() else " " for char in text)
-    return textwrap.wrap(printable, 110, initial_indent=f"# {indent}", subsequent_indent=f"# {indent}  ")
+    return textwrap.wrap(printable, 110, initial_indent="# ", subsequent_indent="#   ")
 
 
 def _site(proposal: Proposal, name: str) -> Iterator[str]:
@@ -175,7 +180,7 @@ def _pump(pump: PumpProposal, proposal: Proposal) -> Iterator[str]:
             "# [pump.curve]",
             '# file = "curve.csv"',
         )
-    yield f'# speed = "2950 rpm"              # {FILL_IN}: the speed that the curve is drawn for\n'
+    yield "" if pump.curve_states_speed else _CURVE_SPEED
     if not pump.curve:
         yield _PLATE
     yield from (_EQUIPMENT, _DRIVE if pump.speed_varies else _NO_DRIVE, "[pump.channels]")

@@ -115,16 +115,20 @@ def apply(data: Data, posted: Posted, proposal: Proposal) -> Posted:
     return unit_questions.apply(_all_rows(data, columns), data, posted)
 
 
+def _next_id(letter: str, taken: list[str]) -> str:
+    return next(name for n in count(len(taken) + 1) if (name := f"{letter}-{n}") not in taken)
+
+
 def rearrange(data: Data, action: str) -> None:
     """Add or remove a pump or a station."""
     ids = [str(pump.get("id", "")) for pump in data["pump"]]
     if action == "add pump":
-        free = next(name for n in count(len(ids) + 1) if (name := f"P-{n}") not in ids)
-        data["pump"].append({"id": free, "channels": {}})
+        data["pump"].append({"id": _next_id("P", ids), "channels": {}})
     elif action == "add station":
         stations = data.setdefault("station", [])
         grouped = {str(name) for station in stations for name in station["pumps"]}
-        stations.append({"id": f"Station {len(stations) + 1}", "pumps": [n for n in ids if n not in grouped]})
+        taken = [str(station.get("id", "")) for station in stations]
+        stations.append({"id": _next_id("S", taken), "pumps": [n for n in ids if n not in grouped]})
     for kind, index in (owner for owner in _owners(data) if action == _removal(data, owner)):
         gone = str(data[str(kind)].pop(index).get("id"))
         for station in data.get("station", ()) if kind == "pump" else ():

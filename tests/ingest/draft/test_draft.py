@@ -92,7 +92,7 @@ def test_several_pumps_share_a_level_but_not_the_stations_flow(tmp_path):
     assert {each.id: matched(each) for each in (*proposal.pumps, *proposal.stations)} == {
         "P-1.1": {"flow": "Pump flow 1.1"},
         "P-1.2": {"flow": "Pump flow 1.2", "power": "Pump 1.2 [kW]"},
-        "Station 1": {"suction_level": "Level [m]"},
+        "S-1": {"suction_level": "Level [m]"},
     }
 
 
@@ -135,6 +135,12 @@ def test_what_cannot_be_known_is_left_to_the_user(tmp_path):
     assert "reads about 40 to 55" in text
 
 
+def test_a_curves_speed_is_not_asked_for_if_its_file_states_it(tmp_path):
+    proposal = proposed(tmp_path, {"a.csv": log({"n [rpm]": 2900}), "q.csv": f"# speed: 2900 rpm\n{CURVE}"})
+    assert (proposal.pumps[0].curve, must_fill_in(proposal)) == ("q.csv", [])
+    assert "drawn for" not in drafted(proposal)[0]
+
+
 @pytest.mark.parametrize(
     ("speeds", "drive"), [((2100, 2900), True), ((2940, 2975), False), ((0, 2950), False)]
 )
@@ -151,6 +157,20 @@ def test_the_examples_suit_the_logs_units_and_are_valid(tmp_path, unit, power):
     assert site["pump"][0]["motor"]["rated_power"] == power
 
 
+def test_a_us_site_has_no_metric_example(tmp_path):
+    text, _ = drafted(proposed(tmp_path, {"a.csv": log({"Q [gpm]": 5})}))
+    assert set(re.findall(r'(?m)^# \w+ = "[\d.]+ (.+?)"', text)) == {
+        "ft",
+        "in",
+        "gpm",
+        "hp",
+        "rpm",
+        "Hz",
+        "%",
+        "degF",
+    }
+
+
 def test_awkward_and_repeated_names_survive(tmp_path):
     name = 'Flow 6" C:\\main # [l/s]'
     text = log({name: 5, "Power [kW]": 1, "x": 2}).replace(";x", ";Power [kW]")
@@ -165,7 +185,7 @@ def test_each_file_is_told_for_what_it_is(tmp_path):
         "test points.csv": CURVE,
         "notes.txt": "Bring a key",
     }
-    files |= dict.fromkeys(("photo.jpg", "~$lock.xlsx", "reports/rows.csv"), CURVE)
+    files |= dict.fromkeys(("photo.jpg", "scan.TIF", "~$lock.xlsx", "reports/rows.csv"), CURVE)
     proposal = proposed(tmp_path, files)
     assert {file.name: file.kind for file in proposal.files} == {
         "a.csv": "log",
