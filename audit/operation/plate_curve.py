@@ -10,8 +10,8 @@ from audit.physics.pump_type import pump_type
 from audit.physics.specific_speed import specific_speed
 from audit.physics.typical_curve import HIGHEST_MEASURED, USUAL_STAGE, TypicalTolerance, typical_curve
 from audit.physics.water import COLD_DENSITY_KG_M3
+from audit.site.equipment import RatedDuty
 from audit.site.model import Pump
-from audit.site.rated import RatedDuty
 from audit.units.display import percent
 
 PLATE_OFF_CURVE = 0.15

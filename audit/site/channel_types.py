@@ -79,7 +79,7 @@ class ChannelType:
         return self.phases == "summed" or self.role is ChannelRole.FLOW
 
     def default_accuracy(self, logged: Kind) -> Accuracy:
-        """A level that is logged as a pressure comes from a pressure gauge."""
+        """A level that is logged as a pressure comes from a gauge, and a torque in per cent from a drive."""
         if self.role is ChannelRole.EFFORT and logged is Kind.RATIO:
             return _DRIVE_ESTIMATE
         return _GAUGE if self.role is ChannelRole.LEVEL and logged is Kind.PRESSURE else self.accuracy

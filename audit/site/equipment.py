@@ -1,4 +1,4 @@
-"""The tables that describe a pump's curve, pipework, motor and drive."""
+"""The tables that describe a pump's curve, plate, pipework, motor and drive."""
 
 import re
 from typing import Annotated, Literal, Self
@@ -87,6 +87,18 @@ class CurveSpec(Section):
     """Whether efficiency falls at lower speed."""
     power_at: Literal["shaft", "motor", "supply"] | None = None
     """Where its power is taken. If not given, at the shaft, or at the supply for a column headed P1."""
+
+
+class RatedDuty(Section):
+    """The duty that is stamped on a pump's own plate."""
+
+    flow_m3_s: Flow
+    head_m: Head
+    """Of the whole pump, at that flow."""
+    speed_rpm: Speed
+    """The pump's, as on its plate."""
+    efficiency: Efficiency | None = None
+    """The pump's own, without the motor. If not given, the average for its style."""
 
 
 class Side(Section):

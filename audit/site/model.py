@@ -16,6 +16,7 @@ from audit.site.equipment import (
     DriveSpec,
     LeakOff,
     PumpUnit,
+    RatedDuty,
     Side,
     SystemSpec,
     WetWell,
@@ -39,7 +40,6 @@ from audit.site.fields import (
     parse_zone,
 )
 from audit.site.guarantee import Guarantee
-from audit.site.rated import RatedDuty
 from audit.site.tariff import LoggedPrice, TariffPeriod
 from audit.units import Kind
 from audit.units.display import System

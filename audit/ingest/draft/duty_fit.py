@@ -11,7 +11,8 @@ import numpy as np
 
 from audit.ingest.files.curves.curve_table import CurveTable
 
-_WEIGHT_N_M3 = 9800.0
+WEIGHT_N_M3 = 9800.0
+"""ρg of cold water."""
 _USUAL_FLOW = (0.03, 2.0)
 _USUAL_HEAD = (45.0, 1.4)
 _USUAL_POWER = (20e3, 2.0)
@@ -49,9 +50,9 @@ def misfit(duty: UsualDuty, curve: CurveTable | None) -> float:
 
     terms = [(flow, _USUAL_FLOW), (power, _USUAL_POWER)]
     if flow and power and head:
-        terms += [(head, _USUAL_HEAD), (_WEIGHT_N_M3 * flow * head / power, of_head(_USUAL_WIRE_TO_WATER))]
+        terms += [(head, _USUAL_HEAD), (WEIGHT_N_M3 * flow * head / power, of_head(_USUAL_WIRE_TO_WATER))]
     elif flow and power:
-        terms.append((_USUAL_WIRE_TO_WATER[0] * power / (_WEIGHT_N_M3 * flow), _USUAL_HEAD))
+        terms.append((_USUAL_WIRE_TO_WATER[0] * power / (WEIGHT_N_M3 * flow), _USUAL_HEAD))
     else:
         terms.append((head, _USUAL_HEAD))
     if curve:
@@ -74,7 +75,7 @@ def _on_curve(curve: CurveTable, flow_m3_s: float) -> tuple[float | None, float 
     """Head and input power, held at the curve's ends."""
     with np.errstate(divide="ignore", invalid="ignore"):
         efficiency = _USUAL_WIRE_TO_WATER[0] if curve.efficiency is None else curve.efficiency
-        implied = _WEIGHT_N_M3 * curve.flow_m3_s * curve.head_m / efficiency
+        implied = WEIGHT_N_M3 * curve.flow_m3_s * curve.head_m / efficiency
     found = []
     for values in (curve.head_m, (implied if curve.shaft_w is None else curve.shaft_w) / _MOTOR_EFFICIENCY):
         known = np.isfinite(values) & (values > 0)

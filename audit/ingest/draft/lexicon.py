@@ -39,10 +39,10 @@ LEVEL = (
     + within("液位 水位 수위")
 )
 
-PUMP = (
-    r"\w*pump(?:e|en|s|pu)?|pmp|pu|pompe?|pompa|\w*pomp|bomba|cerpadlo|насос\w*|"
-    r"[ps]?(?:chw?|cd?w|hh?w|bfw?|fw)p|" + within("泵 ポンプ 펌프")
-)
+_PUMP_ENDING = r"pump(?:e|en|s|pu)?|pomp"
+PUMP_ALONE = rf"{_PUMP_ENDING}|pmp|pu|pomp[ea]|bomba|cerpadlo|насос\w*"
+"""The word by itself, which does not tell one kind of pump from another."""
+PUMP = rf"{PUMP_ALONE}|\w+(?:{_PUMP_ENDING})|[ps]?(?:chw?|cd?w|hh?w|bfw?|fw)p|" + within("泵 ポンプ 펌프")
 """With the abbreviations of chilled-water, condenser-water, hot-water and boiler-feed pumps."""
 PUMP_IN_COMPOUND = rf"(\w*?)(?:pumpe|pumppu|pomp\b|{words('泵')}|{words('ポンプ')}|{words('펌프')})"
 """Its group is what kind of pump it is."""

@@ -4,11 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from audit.ingest.draft import lexicon
-from audit.ingest.draft.candidates import (
-    MAINS_HZ,
-    MAINS_WANDER_HZ,
-    Candidate,
-)
+from audit.ingest.draft.candidates import MAINS_HZ, MAINS_WANDER_HZ, Candidate
 from audit.ingest.draft.column_sample import ColumnSample, summed
 from audit.ingest.draft.matching import Choice
 from audit.ingest.draft.phases import with_phases_joined

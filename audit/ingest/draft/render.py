@@ -7,13 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from audit.errors import listing
 from audit.ingest.draft.file_series import series_of
-from audit.ingest.draft.proposal import (
-    Match,
-    OpenSetting,
-    Proposal,
-    PumpProposal,
-    StationProposal,
-)
+from audit.ingest.draft.proposal import Match, OpenSetting, Proposal, PumpProposal, StationProposal
 from audit.site.channel_types import lacking
 
 GUESSED, FILL_IN = "GUESSED", "FILL IN"

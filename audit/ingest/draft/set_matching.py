@@ -3,11 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from audit.ingest.draft.candidates import (
-    OF_A_MACHINE,
-    UNNAMED,
-    Candidate,
-)
+from audit.ingest.draft.candidates import OF_A_MACHINE, UNNAMED, Candidate
 from audit.ingest.draft.column_sample import switch_apart
 from audit.ingest.draft.machines import Machine, activity_of, pump_sets
 from audit.ingest.draft.matching import Choice, Owner, choose

@@ -7,10 +7,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from audit.ingest.draft import lexicon
-from audit.ingest.draft.candidates import (
-    Candidate,
-    interpret,
-)
+from audit.ingest.draft.candidates import Candidate, interpret
 from audit.ingest.draft.column_sample import joined
 from audit.ingest.draft.file_series import series_of
 from audit.ingest.draft.proposal import FileSummary

@@ -7,29 +7,12 @@ from audit.ingest.draft import lexicon
 from audit.ingest.files.vocabulary import is_just, kinds_named, says, words
 from audit.units import find_unit
 
-_NOT_A_TAG = "|".join(
-    (
-        *(
-            lexicon.PLAIN,
-            lexicon.SUCTION,
-            lexicon.DISCHARGE,
-            lexicon.DIFFERENTIAL,
-            lexicon.DRIVE,
-            lexicon.SHAFT,
-        ),
-        *(
-            lexicon.RUNNING,
-            lexicon.TOTAL,
-            lexicon.DEMANDED,
-            lexicon.LIQUID,
-            lexicon.NUMBER_SIGN,
-            lexicon.MONTH,
-        ),
-        r"cos|phi|phase|ph",
-    )
+_NOT_A_TAG = (
+    f"{lexicon.PLAIN}|{lexicon.SUCTION}|{lexicon.DISCHARGE}|{lexicon.DIFFERENTIAL}|{lexicon.DRIVE}|"
+    f"{lexicon.SHAFT}|{lexicon.RUNNING}|{lexicon.TOTAL}|{lexicon.DEMANDED}|{lexicon.LIQUID}|"
+    f"{lexicon.NUMBER_SIGN}|{lexicon.MONTH}|{lexicon.PUMP_ALONE}|cos|phi|phase|ph"
 )
 _INDEX = rf"\d+|[a-h]|{lexicon.POSITION}"
-_PUMP_WORD = r"pump(?:e|en|s|pu)?|pmp|pu|pomp[ea]?|bomba|cerpadlo|насос\w*"
 _BRACKETED = re.compile(
     r"\[[^\]]*\]|\([^)]*\)|\{[^}]*\}|(?<![a-z])m ?[3³](?:[/_ ]?(?:h|hr|s|d))?(?![a-z])", re.I
 )
@@ -64,9 +47,9 @@ def tag_of(name: str) -> MachineTag:
     ['P-1.2', 'CHP', 'P-2', 'P-B', 'P-1']
     """
     each = words(_BRACKETED.sub(" ", name[:200])).split()
-    if says(name, lexicon.PUMP) and (number := _number_beside_pump(each)):
-        before = next(at for at, word in enumerate(each) if is_just(word, lexicon.PUMP))
-        return MachineTag(_stem(each[: before + 1]), number, is_pump=True)
+    pump_at = next((at for at, word in enumerate(each) if is_just(word, lexicon.PUMP)), None)
+    if pump_at is not None and (number := _number_beside_pump(each, pump_at)):
+        return MachineTag(_stem(each[: pump_at + 1]), number, is_pump=True)
     # A leading letter is the quantity's symbol, as in "I 2" or "P 1".
     parts = [
         word
@@ -92,9 +75,8 @@ def numbers_a_machine(path: str) -> bool:
     return tag_of_file(path).is_pump or says(path, rf"(?:{lexicon.NUMBERED}) \d\d?")
 
 
-def _number_beside_pump(each: list[str]) -> str:
+def _number_beside_pump(each: list[str], at: int) -> str:
     """As in "Pump 2 flow FT-101", "Pump flow 1.2", "2# pump" or "standby pump"."""
-    at = next((at for at, word in enumerate(each) if is_just(word, lexicon.PUMP)), len(each))
     after, before = (
         [word for word in part if not is_just(word, lexicon.NUMBER_SIGN)]
         for part in (each[at + 1 :], each[:at])
@@ -118,9 +100,7 @@ def _stem(each: list[str]) -> tuple[str, ...]:
             word = (
                 re.sub(rf"^(?:{lexicon.NUMBER_SIGN})", "", compound[1]) if not word.isascii() else compound[1]
             )
-        is_known = (
-            is_just(word, f"{_NOT_A_TAG}|{_INDEX}|{_PUMP_WORD}") or kinds_named(word) or find_unit(word)
-        )
+        is_known = is_just(word, f"{_NOT_A_TAG}|{_INDEX}") or kinds_named(word) or find_unit(word)
         if len(word) > 1 and not is_known:
             kept.append(word)
     return tuple(kept)

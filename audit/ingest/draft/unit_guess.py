@@ -15,10 +15,10 @@ import numpy as np
 from audit.arrays import Floats
 from audit.ingest.draft.candidates import LEAST_SUPPLY_V, MAINS_HZ, MOST_PERCENT, Candidate, unit_as_name
 from audit.ingest.draft.column_sample import STOPPED_SHARE, ColumnSample
-from audit.ingest.draft.duty_fit import UsualDuty, misfit
+from audit.ingest.draft.duty_fit import WEIGHT_N_M3, UsualDuty, misfit
 from audit.ingest.draft.proposal import ColumnSummary
 from audit.ingest.files.curves.curve_table import CurveTable
-from audit.site.channel_types import CHANNEL_TYPES, LOAD
+from audit.site.channel_types import CHANNEL_TYPES
 from audit.units import Kind, unit
 from audit.units.customary import is_us_customary, make_a_site_us
 
@@ -35,8 +35,15 @@ _READS_ALIKE = {"m3/h": "t/h", "bar": "kgf/cm2"}
 """Units too close to be told apart by the readings."""
 _MIXED_SYSTEMS = 0.05
 """How often one site has both US and metric units, against one system throughout."""
-_WEIGHED = ("flow", "suction_pressure", "discharge_pressure", "differential_pressure", "head", *LOAD[:2])
-_PASCALS_PER_M = 9800.0
+_WEIGHED = (
+    "flow",
+    "suction_pressure",
+    "discharge_pressure",
+    "differential_pressure",
+    "head",
+    "power",
+    "shaft_power",
+)
 _FREEZING_F, _HOTTEST_C = 32.0, 200.0
 """Water below the first is not in °F. Above the second it could as well be in °F or K."""
 _HIGHEST_HZ = 61.0
@@ -92,7 +99,7 @@ def guess(pumps: Sequence[PumpReadings]) -> Guesses:
     if Kind.FLOW in open_kinds and Kind.PRESSURE in open_kinds and not any(pump.curves for pump in pumps):
         # Power fixes only their product, which is much the same in m3/h and bar as in L/min and MPa.
         units = {kind: symbol for kind, symbol in units.items() if kind is Kind.POWER}
-    hydraulic = [each for each in (*stated, *units.values()) if unit(each).kind is not Kind.POWER]
+    hydraulic = _hydraulic(*stated, *units.values())
     is_us = make_a_site_us(hydraulic) if hydraulic else None
     return Guesses(units, [_clear_winner(own) or None for own in curve_odds], is_us)
 
@@ -147,9 +154,13 @@ def _clear_winner(odds: Mapping[str, float]) -> str | None:
     return best if odds[best] >= LIKELY_ENOUGH * sum(odds.values()) else None
 
 
+def _hydraulic(*symbols: str) -> list[str]:
+    """Without the units of power, which do not tell a US site from a metric one."""
+    return [each for each in symbols if unit(each).kind is not Kind.POWER]
+
+
 def _how_common(tried: Mapping[Kind, str], stated: Sequence[str]) -> float:
-    hydraulic = [each for each in (*tried.values(), *stated) if unit(each).kind is not Kind.POWER]
-    is_mixed = len(set(map(is_us_customary, hydraulic))) > 1
+    is_mixed = len(set(map(is_us_customary, _hydraulic(*tried.values(), *stated)))) > 1
     return math.prod(_HOW_COMMON[kind][each] for kind, each in tried.items()) * _MIXED_SYSTEMS**is_mixed
 
 
@@ -184,7 +195,7 @@ def _duty(pump: PumpReadings, medians: Mapping[str, float], tried: Mapping[Kind,
         if name not in medians:
             return None
         symbol = _known_unit(pump.chosen[name].column) or tried.get(_kind(name)) or "m"
-        per_si = {Kind.PRESSURE: _PASCALS_PER_M, Kind.MASS_FLOW: 1000.0}.get(unit(symbol).kind, 1.0)
+        per_si = {Kind.PRESSURE: WEIGHT_N_M3, Kind.MASS_FLOW: 1000.0}.get(unit(symbol).kind, 1.0)
         return medians[name] * unit(symbol).factor / per_si
 
     gauge = pump.chosen.get("discharge_pressure")

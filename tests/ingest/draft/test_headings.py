@@ -19,7 +19,7 @@ from tests.support.drafts import (
     matched,
     proposed,
     wandering,
-)  # fmt: skip
+)
 
 CHANNELS = ("flow", "suction_pressure", "discharge_pressure", "power", "frequency", "current", "temperature")
 READINGS = (FLOW * ON, SUCTION, SUCTION + RISE * ON, KW * ON, HZ * ON, AMPS * ON, wandering(14))
@@ -72,6 +72,7 @@ def test_the_usual_words_of_each_language(tmp_path, headings):
         ("Pump running", ON, "running"),
         ("Pump status", np.where(ON, "ON", "OFF"), "running"),
         ("flow_l_min", FLOW, "flow"),
+        ("Power 2 (pump) [kW]", KW, "power"),
         ("JI-205", KW, "power"),
         ("Temp_C_Min", 12, None),
         ("Filter pump power [kW]", KW, "power"),

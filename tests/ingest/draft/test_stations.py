@@ -20,7 +20,7 @@ from tests.support.drafts import (
     matched,
     proposed,
     table,
-)  # fmt: skip
+)
 
 RUNS = (ON, OTHER, THIRD)
 HEADER = {
