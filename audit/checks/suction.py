@@ -7,7 +7,7 @@ import numpy as np
 from audit.arrays import weighted_quantile
 from audit.checks.context import CheckContext, MissingInputError, NotApplicableError
 from audit.checks.declaration import Raises, check
-from audit.operation.liquid_state import SATURATION_SLACK
+from audit.operation.liquid_state import SATURATION_SLACK, is_gauge_in_pipe
 from audit.physics import water
 from audit.physics.head import npsh_wanted_m, pressure_head_m, usual_npsh_ratio
 from audit.physics.specific_speed import US_PER_METRIC, suction_specific_speed
@@ -73,6 +73,8 @@ def _require_suction(context: CheckContext) -> None:
     measured, needs = context.operation.measured, []
     if np.isnan(measured.heads.liquid.suction_abs_pa).all():
         needs.append("a suction_pressure or suction_level channel")
+    elif measured.heads.suction_tapping is None:
+        needs.append("the height of the tank's surface above the pump, as a suction_level")
     if measured.fluid.density_kg_m3 and measured.fluid.vapour_pressure_pa is None:
         needs.append("the liquid's vapour_pressure, under [fluid]")
     try:
@@ -86,7 +88,9 @@ def _require_suction(context: CheckContext) -> None:
 def _suction_error_m(context: CheckContext, row: int) -> float:
     """The suction gauge's and the thermometer's limits of error, as head."""
     one = context.rows.take(slice(row, row + 1))
-    if context.pump.suction.saturated or "suction_pressure" not in one.readings:
+    side, recording = context.pump.suction, context.operation.measured.recording
+    at_boiling_point = side.saturated and not is_gauge_in_pipe("suction", side, recording)
+    if at_boiling_point or "suction_pressure" not in one.readings:
         return (
             float(limit_of_error(context.operation, one, "suction_level")[0][0])
             if _level_in_metres(context)

@@ -91,11 +91,17 @@ def _temperature(fluid: Fluid, recording: Recording) -> tuple[Floats, Assumption
     return logged, ()
 
 
+def is_gauge_in_pipe(name: str, side: Side, recording: Recording) -> bool:
+    """Whether this side's pressure is logged in the pipe. Beside a level it is the tank's, unless stated."""
+    usual = "surface" if f"{name}_level" in recording.values else "gauge"
+    return f"{name}_pressure" in recording.values and (side.pressure_at or usual) == "gauge"
+
+
 def _absolute(
     name: str, side: Side, vapour_pa: Floats, location: Location, recording: Recording
 ) -> tuple[Floats, Assumptions]:
     """One side's absolute pressure: at its gauge, or on its tank's surface."""
-    if side.saturated:
+    if side.saturated and not is_gauge_in_pipe(name, side, recording):
         return vapour_pa, (f"The {name} tank is at its boiling point: its pressure is the vapour pressure.",)
     if f"{name}_pressure" in recording.values:
         return absolute_pa(f"{name}_pressure", location, recording)

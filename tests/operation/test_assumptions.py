@@ -9,6 +9,7 @@ from tests.support.plant import audited, readings, shaft_kw
 ONE = readings([100.0])
 WATER = {"fluid": None}
 NO_GAUGES = {"suction_pressure": None, "discharge_pressure": None}
+DEAERATOR = {"suction": {"saturated": True}}
 BORES = {"suction": {"diameter": "150 mm"}, "discharge": {"diameter": "100 mm"}}
 
 
@@ -33,7 +34,12 @@ MADE = {
     "discharge pressure is taken as gauge, since its unit (bar)": {
         "pump": {"channels": {"discharge_pressure": {"unit": "bar"}}}
     },
-    "suction tank is at its boiling point": {"pump": {"suction": {"saturated": True}}},
+    "suction tank is at its boiling point": {"pump": DEAERATOR, "columns": {"suction_level": 2.0}},
+    "saturated is not used": {"pump": DEAERATOR},
+    "tank's surface is taken to be at the pump's datum": {
+        "pump": DEAERATOR,
+        "columns": {"suction_pressure": None},
+    },
     "level is of a surface open to the air": {"columns": {"suction_pressure": None, "suction_level": 2.0}},
     "No bore is given at the gauge": {"columns": {"suction_pressure": None, "suction_level": 2.0}},
     "Both a suction level and a suction pressure": {"columns": {"suction_level": 2.0}},

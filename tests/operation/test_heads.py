@@ -69,6 +69,36 @@ def test_in_a_deaerator_only_the_height_counts():
     assert found.head_m == pytest.approx((1000 - 116.78) / 955.6 / 9.80665 * 1000 - 5, abs=0.05)
 
 
+@pytest.mark.parametrize(
+    ("level", "stated"),
+    [({}, {}), ({}, {"pressure_at": "gauge"}), ({"suction_level": "9 m"}, {"pressure_at": "gauge"})],
+)
+def test_a_gauge_below_a_deaerator_shows_its_height(level, stated):
+    """7 m of water at 104 °C is 65.6 kPa, on top of the vapour pressure of 116.78 kPa."""
+    channels = {
+        "suction_pressure": "182.37 kPa abs",
+        "discharge_pressure": "10 bara",
+        "temperature": "104 degC",
+    }
+    found = point(channels | level, {"suction": {"saturated": True} | stated}, {"fluid": None})
+    assert found.points[0].npsha_m == pytest.approx(7, abs=0.01)
+    assert found.points[0].head_m == pytest.approx((1000 - 182.37) / 955.6 / 9.80665 * 1000, abs=0.05)
+    assert "npsh-margin" not in raised(found)
+
+
+@pytest.mark.parametrize(
+    ("channels", "suction"),
+    [({}, {"saturated": True}), ({"suction_pressure": "120 kPa abs"}, {"pressure_at": "surface"})],
+)
+def test_a_tank_of_unknown_height_is_not_said_to_cavitate(channels, suction):
+    channels = channels | {"discharge_pressure": "10 bara", "temperature": "104 degC"}
+    found = point(channels, {"suction": suction}, {"fluid": None})
+    assert found.points[0].npsha_m is None
+    assert "suction_level" in needs(found)["npsh"]
+    level_with_the_pump = point(channels, {"suction": suction | {"gauge_height": "0 m"}}, {"fluid": None})
+    assert "npsh-margin" in raised(level_with_the_pump)
+
+
 def test_a_differential_pressure_needs_no_gauge_heights():
     found = point({"differential_pressure": "392.266 kPa"}, {"discharge": {"gauge_height": "2 m"}})
     assert found.points[0].head_m == pytest.approx(40)
