@@ -114,13 +114,10 @@ def lowest_speed(context: CheckContext) -> Iterator[Finding]:
         raise MissingInputError("a speed or frequency channel")
     shut_off = _shut_off_head_m(context)
     # What the pump must overcome shows on a gauge behind a check valve, or after the control valve.
-    against = np.fmax(
-        rows.head_m - np.fmin(rows.valve_head_m, 0), context.pump.system.static_head_m or np.nan
-    )
-    stated = context.pump.system.static_head_m is not None or measured.heads.basis == "static"
-    too_slow = (against > shut_off * HEAD_MARGIN) | (
-        stated & ((context.pump.system.static_head_m or against) >= shut_off)
-    )
+    stated_m = context.pump.system.static_head_m
+    against = np.fmax(rows.head_m - np.fmin(rows.valve_head_m, 0), stated_m or np.nan)
+    lift_m = stated_m or (against if measured.heads.basis == "static" else np.nan)
+    too_slow = (against > shut_off * HEAD_MARGIN) | (lift_m >= shut_off)
     mask = context.held(
         _no_flow(context) & too_slow & (rows.speed < SLOWED * measured.equipment.nominal_speed), LASTING_S
     )

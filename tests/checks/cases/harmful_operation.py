@@ -50,6 +50,14 @@ def no_flow_at_80_percent_speed_against_a_static_head(static):
     return audited(readings(flow, speed, speed_rpm=2900 * speed), pump=pump)
 
 
+@cases("drive-too-slow", {0: None})
+def a_shut_valve_in_a_closed_loop_with_a_gauge_that_reads_a_little_high(static):
+    speed, flow = spells((1, 300), (0.8, 30)), spells((100, 300), (0, 30))
+    shown = 1 + bar(spells((40, 300), (32.5, 30)))
+    columns = readings(flow, speed, speed_rpm=2900 * speed, discharge_pressure=shown)
+    return audited(columns, pump={"drive": {}, "system": {"static_head": f"{static} m"}})
+
+
 @cases("drive-too-slow", {33: None, 34.5: Raised("warning", least_speed_ratio=(34.5 / 50) ** 0.5)})
 def no_flow_at_80_percent_speed_with_a_gauge_behind_the_check_valve(shown):
     speed, flow = spells((1, 300), (0.8, 30)), spells((100, 300), (0, 30))
