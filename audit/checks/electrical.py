@@ -38,9 +38,7 @@ def motor_load(context: CheckContext) -> Iterator[Finding]:
     rows, motor, location = context.rows, context.pump.motor, context.location
     load, basis = rows.motor_load, "power"
     if context.pump.drive:  # below its rated speed a motor is limited by torque
-        load = load / np.clip(
-            np.nan_to_num(rows.speed / context.operation.measured.equipment.nominal_speed, nan=1), 0.1, 1
-        )
+        load = load / np.clip(context.operation.measured.equipment.of_nominal(rows.speed), 0.1, 1)
     if not np.isfinite(load).any() and motor.rated_current_a and "current" in rows.readings:
         load, basis = rows.readings["current"] / motor.rated_current_a, "current"
         context.require()

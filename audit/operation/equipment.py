@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from audit.arrays import Floats, Numbers, floats
 from audit.ingest.files.curves.curve_facts import CurveFacts
 from audit.ingest.files.curves.curve_table import CurveTable
@@ -36,6 +38,10 @@ class Equipment:
     curve_facts: CurveFacts = field(default_factory=CurveFacts)
     typical: TypicalTolerance | None = None
     """Set if the curve is only a typical one, drawn through the plate's duty."""
+
+    def of_nominal(self, speed: Floats) -> Floats:
+        """A ratio to the curve's speed as the drivetrain takes it. An unknown speed counts as nominal."""
+        return np.nan_to_num(speed / self.nominal_speed, nan=1.0)
 
     def motor_speed(self, speed: Numbers) -> Floats:
         """The motor's speed over its rated speed, with the pump at this ratio to its curve's speed."""

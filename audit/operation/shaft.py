@@ -28,7 +28,7 @@ class PumpPower:
 def pump_power(pump: Measured, share: Floats, speed: Floats) -> PumpPower:
     """`share` is this pump's part of what the power meter reads."""
     train, rating = pump.equipment.drivetrain, pump.pump.motor.rated_power_w
-    of_nominal = np.nan_to_num(speed / pump.equipment.nominal_speed, nan=1.0)
+    of_nominal = pump.equipment.of_nominal(speed)
     input_w = pump.input.watts * share
     if pump.input.channels and pump.recording.signals[pump.input.channels[0]].spec.value is not None:
         input_w = np.where(pump.activity.stopped, 0.0, input_w)

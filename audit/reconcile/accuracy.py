@@ -196,7 +196,7 @@ def _drivetrain(operation: Operation, rows: Rows) -> Iterator[ErrorSource]:
     train, basis = measured.equipment.drivetrain, measured.equipment.motor_basis
     if train is None or basis is None or operation.compared_at == "shaft":
         return
-    speed = np.nan_to_num(rows.speed / measured.equipment.nominal_speed, nan=1.0)
+    speed = measured.equipment.of_nominal(rows.speed)
     power = train.power_flow(np.nan_to_num(rows.shaft_w), speed)
     # A drive's waveform heats the motor by an amount that no nameplate tells.
     motor_share = MOTOR_LOSS_ERRORS[basis] + (0.1 if measured.pump.drive else 0.0)

@@ -72,7 +72,7 @@ def pump_choice(operation: Operation, test_steps: Rows | None, now: Mask) -> Pum
     assumptions: Assumptions = ()
     if not np.isfinite(duty.shaft_w).all():
         train = _usual_drivetrain(measured.pump, float(duty.input_w.max()))
-        turning = np.nan_to_num(duty.speed / measured.equipment.nominal_speed, nan=1.0)
+        turning = measured.equipment.of_nominal(duty.speed)
         duty = replace(duty, shaft_w=train.pump_shaft_w(duty.input_w, turning))
         passed_on = float(duty.shaft_w @ duty.seconds / (duty.input_w @ duty.seconds))
         motor_error = LIMIT_TO_95 * MOTOR_LOSS_ERRORS["assumed"] * float(ratio(1 - passed_on, passed_on))

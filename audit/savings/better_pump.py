@@ -19,7 +19,7 @@ def better_pump(context: CheckContext, findings: list[Finding]) -> Iterator[Powe
     if not (choice and finding and (train := choice.drivetrain)) or choice.rating.at_best_step:
         return
     duty, rating = choice.duty, choice.rating
-    turning = np.nan_to_num(duty.speed / context.operation.measured.equipment.nominal_speed, nan=1.0)
+    turning = context.operation.measured.equipment.of_nominal(duty.speed)
     present_w = duty.shaft_w
     basis = (
         f"A new {rating.style} pump of {percent(rating.attainable_efficiency)} gives the same flows and "

@@ -77,7 +77,7 @@ def better_motor(context: CheckContext) -> Iterator[PowerSaving]:
         return
     efficiency = class_efficiency("IE4", old.rated_w, motor_poles(context.pump) or 4)
     duty, seconds = priced_duties(context, rows.steady, rows.shaft_w)
-    speed = np.nan_to_num(equipment.motor_speed(duty.speed), nan=1.0)
+    speed = equipment.of_nominal(duty.speed)
     # Both motors follow the same part-load model, so that only the better rating is counted.
     before, after = (
         replace(train, motor=Motor(((1.0, rated),), old.rated_w, old.constant)).input_w(duty.shaft_w, speed)

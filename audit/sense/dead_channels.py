@@ -141,7 +141,7 @@ def _above_shut_off(pump: Measured) -> Mask:
     if not (curve and train):
         return np.zeros(len(speed), bool)
     shut_off_w = curve.shaft_w(0.0, speed, pump.heads.liquid.density_kg_m3)
-    return pump.input.watts > ABOVE_SHUT_OFF * train.input_w(shut_off_w, pump.equipment.motor_speed(speed))
+    return pump.input.watts > ABOVE_SHUT_OFF * train.input_w(shut_off_w, pump.equipment.of_nominal(speed))
 
 
 def _as_when_flowing(seen: _Witnesses, good: Mask) -> Mask:

@@ -83,6 +83,15 @@ def test_a_better_motor():
     assert by_measure(found)["motor"].kwh_per_year.value == pytest.approx(expected, rel=0.02)
 
 
+def test_a_better_motor_saves_on_a_fluid_couplings_slip_too():
+    """IE4 asks 94.0 % of a two-pole 22 kW motor."""
+    motor_kw = shaft_kw(70, 0.7) / 0.7 / 0.985
+    columns = readings(np.full(360, 70), 0.7, speed_rpm=2030, power=np.full(360, motor_kw / 0.9))
+    coupled = {"motor": {"rated_speed": "2900 rpm"}, "transmission": {"kind": "fluid-coupling"}}
+    motor = by_measure(audited(columns, pump=coupled | {"hours_per_year": 4000}))["motor"]
+    assert motor.kwh_per_year.value == pytest.approx(motor_kw * (1 / 0.9 - 1 / 0.94) * 4000, rel=0.02)
+
+
 def test_running_the_better_of_two_pumps():
     first, second = booster_set(
         spells((1, 360), (0, 360)), spells((0, 360), (1, 360)), 1.06, hours_per_year=4000

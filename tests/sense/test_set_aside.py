@@ -95,3 +95,11 @@ def test_a_pump_that_never_runs_makes_sense():
     columns = noisy(plant.readings(DEMAND, on=0 * TIME, power=np.full(ROWS, 0.02)))
     for pump in ({}, NO_CURVE):
         assert not codes(audited(columns, pump)) & {"implausible-value", "dead-channel"}
+
+
+@pytest.mark.parametrize(("flow", "code"), [(0, "deadhead"), (60, "dead-channel")])
+def test_a_fluid_couplings_slip_is_not_taken_for_the_work_of_pumping(flow, code):
+    power = plant.steadily(plant.shaft_kw(flow, 0.6) / 0.6 / 0.985 / 0.9)
+    columns = plant.readings(plant.steadily(flow), 0.6, speed_rpm=1740, power=power) | {"flow": 0 * power}
+    coupled = {"motor": {"rated_speed": "2900 rpm"}, "transmission": {"kind": "fluid-coupling"}}
+    assert codes(plant.audited(columns, pump=coupled)) & {"deadhead", "dead-channel"} == {code}
