@@ -101,14 +101,15 @@ def _require_backup_folder(store: Store, target: Path) -> None:
 
 
 def _contents(store: Store) -> set[tuple[object, ...]]:
+    """Only what never changes once it is written: a site may be renamed, and an upload withdrawn."""
     queries = (
-        "SELECT * FROM site",
+        "SELECT id, created FROM site",
         "SELECT * FROM settings",
         "SELECT * FROM file",
         "SELECT id, created FROM upload",
     )
     with store.database.reading() as connection:
-        return {tuple(row) for query in queries for row in connection.execute(query)}
+        return {(query, *row) for query in queries for row in connection.execute(query)}
 
 
 def _copy(store: Store, target: Path, sha256: str, name: str) -> None:

@@ -148,6 +148,14 @@ def test_a_backup_is_a_store_and_never_replaces_one_that_holds_more(store, tmp_p
     assert energies(Store(tmp_path / "copy")) == energies(store)
 
 
+def test_a_backup_is_brought_up_to_date_after_its_site_is_renamed_or_archived(store, tmp_path):
+    upload(store, FILES, settings())
+    backup(store, tmp_path / "copy")
+    changed = store.set_archived(store.rename(store.site("Works"), "Old works"), True)
+    assert backup(store, tmp_path / "copy") == 0
+    assert Store(tmp_path / "copy").sites(archived_too=True) == [changed]
+
+
 def test_a_folder_that_is_no_store_is_refused_and_left_alone(tmp_path):
     with pytest.raises(StoreError, match="no store here"):
         Store(tmp_path / "absent")
