@@ -1,7 +1,7 @@
 """Bad input, reported as problems that each carry their fix."""
 
 import difflib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Self
@@ -96,6 +96,12 @@ def nearest(word: str, choices: Iterable[str]) -> str | None:
 
 def listing(items: Iterable[Any], most: int = 12) -> str:
     """Quoted items for a message, cut short after `most`."""
-    quoted = [f'"{item}"' for item in items]
-    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + more
+    return first_few([f'"{item}"' for item in items], most)
+
+
+def first_few(names: Sequence[str], most: int = 1) -> str:
+    """
+    >>> first_few("abcd", 2), first_few("ab", 2)
+    ('a, b and 2 more', 'a, b')
+    """
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if names[most:] else "")

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from audit.cli.paths import site_files
 from audit.cli.store_common import DEFAULT_STORE, StoreFolder
 from audit.cli.terminal import print_error, printable, progress
-from audit.errors import InputError
+from audit.errors import InputError, first_few
 
 if TYPE_CHECKING:
     from audit.store.adding import Added
@@ -27,7 +28,6 @@ def add(
     ] = False,
 ) -> None:
     """Keep a site's logs and settings in a store. Run it again when there are new logs."""
-    from audit.cli.batch import site_files
     from audit.store.adding_many import add_sites
     from audit.store.storage.catalogue import Store
 
@@ -56,8 +56,7 @@ def _print(added: "Added") -> None:
     ]
     width = max(map(len, added.uses), default=0)
     for name, uses in added.uses.items():
-        more = f" and {len(uses) - 4} more" if len(uses) > 4 else ""
-        lines.append(f"  {name:{width}}  {', '.join(uses[:4]) or 'not used'}{more}")
+        lines.append(f"  {name:{width}}  {first_few(uses, 4) or 'not used'}")
     typer.echo(printable("\n".join(lines)))
     for note in added.notes:
         print_error(f"Note: {note}")

@@ -1,7 +1,6 @@
 """Auditing several site files side by side, one process to a core."""
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -10,8 +9,7 @@ from audit.errors import InputError, Problem
 from audit.output import slug
 from audit.progress import announce
 from audit.result.model import Result
-from audit.site.load import default_name, parse_toml, read_text
-from audit.wildcards import expand
+from audit.site.load import site_name_in
 
 
 @dataclass(frozen=True)
@@ -25,14 +23,6 @@ class RunOptions:
 class Done:
     result: Result
     files: list[Path]
-
-
-def site_files(given: list[Path]) -> list[Path]:
-    """Windows shells pass a wildcard on as it is. A folder stands for the `site.toml` in it."""
-    paths: list[Path] = []
-    for path in given:
-        paths += [path] if path.exists() else expand(path.as_posix()) or [path]
-    return [path / "site.toml" if (path / "site.toml").is_file() else path for path in paths]
 
 
 def audit_all(paths: list[Path], out: Path | None, options: RunOptions) -> list[Done | InputError]:
@@ -75,10 +65,8 @@ def _folders(paths: list[Path]) -> list[str]:
     taken: Counter[str] = Counter()
     folders: list[str] = []
     for path in paths:
-        name = default_name(path)
-        with suppress(InputError, AttributeError):
-            name = str(parse_toml(read_text(path), str(path)).get("site", {}).get("name", name))
-        taken[slug(name)] += 1
+        name = slug(site_name_in(path))
+        taken[name] += 1
         # A slug has no underscore, so a numbered folder cannot be another site's.
-        folders.append(slug(name) if taken[slug(name)] == 1 else f"{slug(name)}_{taken[slug(name)]}")
+        folders.append(name if taken[name] == 1 else f"{name}_{taken[name]}")
     return folders

@@ -5,11 +5,9 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from audit.cli.terminal import console, plain
+from audit.cli.terminal import COLOURS, console, plain
 from audit.design.result import Duty, Sizing, WorkingSection
 from audit.report.design import STATUS_WORDS, Fact, basis_text, duty_facts, point_table, sizing_facts
-
-_STYLES = {"pass": "green", "caution": "yellow", "attention": "yellow", "fail": "red"}
 
 
 def print_duty(duty: Duty) -> None:
@@ -37,14 +35,12 @@ def print_sizing(sizing: Sizing) -> None:
         found = Text.assemble(
             (check.title, "bold"), ". ", plain(check.message), " ", (basis_text(check), "dim")
         )
-        checks.add_row(Text(STATUS_WORDS[check.status], _STYLES.get(check.status, "")), found)
+        checks.add_row(Text(STATUS_WORDS[check.status], COLOURS[check.status]), found)
     _print_block(out, "Checks", checks)
     _print_list(out, "Warnings", sizing.warnings)
     _print_facts(out, sizing_facts(sizing))
     out.print(
-        Text.assemble(
-            (sizing.verdict.upper(), f"bold {_STYLES.get(sizing.verdict, '')}"), "  ", sizing.summary
-        )
+        Text.assemble((sizing.verdict.upper(), f"bold {COLOURS[sizing.verdict]}"), "  ", sizing.summary)
     )
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from audit.cli.paths import one_path
 from audit.cli.terminal import print_json, printable
 from audit.errors import BadValueError, InputError, Problem
 
@@ -40,6 +41,7 @@ def curve(
     from audit.datasheet.sheet_file import open_document
     from audit.output import Content, slug, write_files
 
+    sheet = one_path(sheet)
     wanted = CurveRequest(page, _variant(impeller, speed, line), line, power_at.value if power_at else None)
     target = out or Path(f"{slug(sheet.stem)}-curve.csv")
     if target.suffix.casefold() not in (".csv", ".txt"):

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from audit.errors import InputError, Problem
+from audit.cli.paths import one_path
+from audit.cli.terminal import printable
+from audit.errors import InputError, Problem, first_few
 
 if TYPE_CHECKING:
     from audit.ingest.draft.proposal import Match
@@ -18,12 +20,12 @@ def init(
     force: Annotated[bool, typer.Option("--force", help="Replace an existing site.toml.")] = False,
 ) -> None:
     """Draft a commented site.toml from the logs in a folder."""
-    from audit.cli.terminal import printable
     from audit.ingest.draft.folder import data_files
     from audit.ingest.draft.propose import propose
     from audit.ingest.draft.render import FILL_IN, GUESSED, must_fill_in, render_site
     from audit.output import write_files
 
+    folder = one_path(folder)
     target = folder / _SITE_FILE
     if target.exists() and not force:
         raise InputError(
@@ -57,7 +59,6 @@ def init(
 
 
 def _line(match: "Match") -> str:
-    files = match.files[0] + (f" and {len(match.files) - 1} more" if match.files[1:] else "")
     rivals = len(match.rivals)
     marks = (
         match.doubt and "guessed" + f", over {rivals} other{'s' * (rivals > 1)}" * bool(rivals),
@@ -65,6 +66,5 @@ def _line(match: "Match") -> str:
         "needs a unit" if match.unit is None else None,
     )
     marked = "; ".join(filter(None, marks))
-    return f"  {match.channel:<22}{files}: {', '.join(map(str, match.columns))}" + f"  ({marked})" * bool(
-        marked
-    )
+    source = f"{first_few(match.files)}: {', '.join(map(str, match.columns))}"
+    return f"  {match.channel:<22}{source}" + f"  ({marked})" * bool(marked)

@@ -1,10 +1,14 @@
-"""`pump-audit inspect`: show how one log is understood."""
+"""`pump-audit inspect`: show how a log is understood."""
 
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from audit.cli.paths import expanded
+from audit.cli.terminal import printable
+from audit.errors import Problems
 
 if TYPE_CHECKING:
     from audit.ingest.files.log_overview import LogOverview
@@ -17,7 +21,9 @@ class DateOrder(StrEnum):
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A logger's export: text, .xlsx, Parquet or gzip.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Loggers' exports: text, .xlsx, Parquet or gzip.")
+    ],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of text.")] = False,
     date_order: Annotated[
         DateOrder | None, typer.Option(help="The order of day, month and year, if the file leaves it open.")
@@ -33,7 +39,7 @@ def inspect(
         str | None, typer.Option(help='The character between cells, or "tab", if it is found wrongly.')
     ] = None,
 ) -> None:
-    """Show how one log is understood: its layout, span, rate and channels."""
+    """Show how a log is understood: its layout, span, rate and channels."""
     import json
     from dataclasses import asdict
 
@@ -46,16 +52,23 @@ def inspect(
     given = {"date_order": date_order and date_order.value, "decimal": decimal, "sheet": sheet}
     given |= {"encoding": encoding, "separator": "\t" if separator in ("tab", "\\t") else separator}
     options = validate(FileOptions, given, "The options")
-    found = overview(
-        read_log(Source(file.name or str(file), file), options, undated_ok=True, sure_names=True)
-    )
-    typer.echo(
-        json.dumps(asdict(found), indent=2, ensure_ascii=False) if as_json else _text(file.name, found)
-    )
+    paths, problems = expanded(files), Problems()
+    found: list[tuple[Path, LogOverview]] = []
+    for path in paths:
+        with problems.collect():
+            log = read_log(Source(path.name or str(path), path), options, undated_ok=True, sure_names=True)
+            found.append((path, overview(log)))
+    if as_json and paths[1:]:
+        logs = [{"file": str(path)} | asdict(each) for path, each in found]
+        typer.echo(json.dumps(logs, indent=2, ensure_ascii=False))
+    elif as_json and found:
+        typer.echo(json.dumps(asdict(found[0][1]), indent=2, ensure_ascii=False))
+    elif found:
+        typer.echo("\n\n".join(_text(str(path) if paths[1:] else path.name, each) for path, each in found))
+    problems.raise_any()
 
 
 def _text(name: str, found: "LogOverview") -> str:
-    from audit.cli.terminal import printable
     from audit.units.display import UNKNOWN, duration
 
     facts = {key.capitalize(): value for key, value in found.layout.items()}

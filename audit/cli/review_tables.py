@@ -6,7 +6,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.table import Table
 
-from audit.cli.terminal import console, plain
+from audit.cli.terminal import COLOURS, console, plain
 from audit.report import review_text as text
 from audit.report.review import MOST_IN_FULL
 from audit.result.review import COMPLETE, PumpReview, Review, SiteReview
@@ -18,7 +18,6 @@ _WIDEST_WORDS = 36
 """A column of words may be folded to this width before another column is given up."""
 _SPARE = ("CO₂", "If all", "Range", "Cost", "Time off", "Wire", "Drift", "kWh a")
 """The columns that a narrow terminal does without, in that order. No figure is ever cut or folded."""
-_COLOURS = {"critical": "red", "warning": "yellow"}
 
 
 def print_review(review: Review, page: Path) -> None:
@@ -95,7 +94,7 @@ def _lines(pump: PumpReview, currency: str | None) -> Iterator[tuple[str, str, s
         note = f"{saving.note}. " if saving.note else ""
         yield saving.date.isoformat(), note + text.saving_sentence(saving, currency), "dim"
     for finding in text.pressing(pump.findings):
-        style = "green" if finding.status == "cleared" else _COLOURS[finding.severity]
+        style = COLOURS["cleared" if finding.status == "cleared" else finding.severity]
         yield (
             text.STATUS[finding.status],
             f"{finding.title} ({finding.severity}, from {finding.since})",

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from audit.cli.paths import site_files
 from audit.cli.terminal import FailOn, print_error, print_json, progress
 
 
@@ -34,7 +35,7 @@ def run(
     ] = False,
 ) -> None:
     """Audit a site's logs, and write report.html and result.json."""
-    from audit.cli.batch import Done, RunOptions, audit_all, site_files
+    from audit.cli.batch import Done, RunOptions, audit_all
     from audit.cli.summary import print_summary
 
     paths = site_files(sites)

@@ -6,20 +6,10 @@ from pathlib import Path
 from rich.table import Table
 from rich.text import Text
 
-from audit.cli.terminal import console, plain, print_indented
+from audit.cli.terminal import COLOURS, console, plain, print_indented
 from audit.result.findings import Finding, Saving
 from audit.result.model import PumpResult, Result, StationResult
 from audit.units.display import Display, deviation, duration, moment, number, percent
-
-_COLOURS = {
-    "pass": "green",
-    "attention": "yellow",
-    "warning": "yellow",
-    "fail": "red",
-    "critical": "red",
-    "incomplete": "cyan",
-    "info": "dim",
-}
 
 
 def print_summary(result: Result, files: list[Path], brief: bool = False) -> None:
@@ -28,7 +18,7 @@ def print_summary(result: Result, files: list[Path], brief: bool = False) -> Non
     out.print(plain(result.site + (" (simulated data)" if result.simulated else ""), "bold"))
     for pump in result.pumps:
         head = Text.assemble(
-            plain(pump.id, "bold"), "  ", plain(pump.verdict.upper(), f"bold {_COLOURS[pump.verdict]}")
+            plain(pump.id, "bold"), "  ", plain(pump.verdict.upper(), f"bold {COLOURS[pump.verdict]}")
         )
         if brief or len(result.pumps) > 3:
             print_indented(Text.assemble(head, "  ", plain(pump.summary)))
@@ -64,9 +54,7 @@ def _station_lines(
         yield plain("Energy"), plain(show.specific_energy(specific))
     if found.deviation is not None:
         yield plain("Power"), plain(f"{deviation(found.deviation, found.uncertainty)} against the prediction")
-    for finding in station.findings:
-        label = plain(finding.severity.capitalize(), f"not dim {_COLOURS[finding.severity]}")
-        yield label, _finding(finding, station)
+    yield from (_finding(finding, station) for finding in station.findings)
     for saving in station.savings:
         yield plain("Saving"), plain(_saving(saving, currency))
     if station.not_assessed:
@@ -83,10 +71,7 @@ def _lines(pump: PumpResult, show: Display, currency: str | None) -> Iterator[tu
     yield from ((plain(label), plain(text)) for label, text in figures if text)
     for finding in pump.findings:
         if finding.is_told_in_full and not finding.part_of:
-            yield (
-                plain(finding.severity.capitalize(), f"not dim {_COLOURS[finding.severity]}"),
-                _finding(finding, pump),
-            )
+            yield _finding(finding, pump)
     if notes := [
         finding.title for finding in pump.findings if not (finding.is_told_in_full or finding.part_of)
     ]:
@@ -155,7 +140,7 @@ def _rating(pump: PumpResult) -> str:
     )
 
 
-def _finding(finding: Finding, pump: PumpResult | StationResult) -> Text:
+def _finding(finding: Finding, pump: PumpResult | StationResult) -> tuple[Text, Text]:
     parts = [each.title for each in pump.findings if each.part_of == finding.code and each.severity != "info"]
     lines = (
         finding.message,
@@ -163,7 +148,8 @@ def _finding(finding: Finding, pump: PumpResult | StationResult) -> Text:
         parts and f"With it: {'; '.join(parts)}.",
         finding.next_step and f"Next: {finding.next_step}",
     )
-    return Text("\n").join([plain(finding.title, "bold"), *(plain(line) for line in lines if line)])
+    label = plain(finding.severity.capitalize(), f"not dim {COLOURS[finding.severity]}")
+    return label, Text("\n").join([plain(finding.title, "bold"), *(plain(line) for line in lines if line)])
 
 
 def _saving(saving: Saving, currency: str | None) -> str:

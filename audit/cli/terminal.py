@@ -16,6 +16,19 @@ if TYPE_CHECKING:
     from rich.text import Text
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+COLOURS = {
+    "pass": "green",
+    "cleared": "green",
+    "attention": "yellow",
+    "caution": "yellow",
+    "warning": "yellow",
+    "fail": "red",
+    "critical": "red",
+    "incomplete": "cyan",
+    "not-assessed": "cyan",
+    "info": "dim",
+}
+"""Of every verdict, severity and status."""
 
 
 class Level(StrEnum):

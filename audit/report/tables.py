@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
+from audit.errors import first_few
 from audit.result.model import ChannelUse, PumpResult, Result, StationResult
 from audit.result.performance import Acceptance, Point
 from audit.result.rating import EfficiencyRating
@@ -273,7 +274,7 @@ def coverage(pump: PumpResult) -> ReportTable:
     def origin(use: ChannelUse) -> str:
         if use.constant:
             return f"Given as {use.constant}"
-        files = ", ".join(use.files[:3]) + (f" and {len(use.files) - 3:,} more" if use.files[3:] else "")
+        files = first_few(use.files, 3)
         return _with_note(", ".join(use.columns), " · ".join(filter(None, (files, use.unit))))
 
     uses = pump.channels

@@ -5,6 +5,7 @@ import copy
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, get_args, get_origin
 
@@ -37,6 +38,14 @@ def read_text(path: Path) -> str:
 def default_name(path: Path) -> str:
     """What a site is called if its file does not say: the file's name, or its folder's for a `site.toml`."""
     return path.resolve().parent.name or path.stem if path.stem.casefold() == "site" else path.stem
+
+
+def site_name_in(path: Path) -> str:
+    """What a site file calls its site, however wrong the rest of it is."""
+    with suppress(InputError, AttributeError):
+        if name := parse_toml(read_text(path), str(path)).get("site", {}).get("name"):
+            return str(name)
+    return default_name(path)
 
 
 def decode(data: bytes, name: str) -> str:

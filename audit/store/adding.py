@@ -9,7 +9,7 @@ from audit.errors import InputError, Problem, Problems
 from audit.ingest.sources import FolderSources, Source
 from audit.pipeline.site import audit_site
 from audit.progress import announce
-from audit.site.load import default_name, parse_toml, read_text, validate
+from audit.site.load import parse_toml, read_text, site_name_in, validate
 from audit.site.model import Site
 from audit.store.digests import derived
 from audit.store.digests.digest import outcome_of
@@ -40,14 +40,6 @@ class _Found:
     missing: dict[FileReference, Problem]
     likely: list[Source]
     """Files that the site file does not name, and that may be next month's."""
-
-
-def site_name_in(path: Path) -> str:
-    """The name that a site file's site has in a store, unless it is given another."""
-    with suppress(InputError, AttributeError):
-        if name := parse_toml(read_text(path), str(path)).get("site", {}).get("name"):
-            return str(name)
-    return default_name(path)
 
 
 def add_site(

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from audit.errors import InputError, Problem
 from audit.progress import announce
-from audit.store.adding import Added, add_site, site_name_in
+from audit.site.load import site_name_in
+from audit.store.adding import Added, add_site
 from audit.store.cores import core_count, process_pool
 from audit.store.storage.catalogue import Store
 from audit.store.storage.records import NotFoundError

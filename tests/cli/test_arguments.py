@@ -1,11 +1,13 @@
 """Arguments arrive as they were typed, on every system. All are invariants."""
 
+import json
 import os
 
 import httpx
 import polars as pl
+import pytest
 
-from audit.cli.batch import site_files
+from audit.cli.paths import one_path, site_files
 from audit.store.storage.catalogue import Store
 from tests.support import uploads
 from tests.support.serving import serving
@@ -67,3 +69,25 @@ def test_the_home_folder_is_filled_in_only_where_no_shell_does_it(cli, tmp_path,
     Store(tmp_path / ("home" if os.name == "nt" else "~") / "store", create=True)
     done = cli("store", "check", "--store", "~/store", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
+
+
+def test_inspect_expands_a_wildcard_and_a_bad_log_stops_no_other(cli, tmp_path):
+    for name, kw in (("log 1.csv", 4), ("log 2.csv", 6)):
+        (tmp_path / name).write_text(
+            f"Time,Power kW\n2025-03-01 00:00,{kw}\n2025-03-01 00:01,{kw}\n", "utf-8"
+        )
+    (tmp_path / "log 0.csv").touch()
+    assert json.loads(cli("inspect", "log*2.csv", "--json", cwd=tmp_path).stdout)["channels"][0]["mean"] == 6
+    done = cli("inspect", "log*.csv", "--json", cwd=tmp_path)
+    means = {each["file"]: each["channels"][0]["mean"] for each in json.loads(done.stdout)}
+    assert means == {"log 1.csv": 4, "log 2.csv": 6}
+    assert (done.returncode, "log 0.csv" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("command", ["curve", "size", "init"])
+def test_a_command_that_takes_one_path_refuses_a_wildcard_that_fits_two(cli, tmp_path, command):
+    for name in ("north", "south"):
+        (tmp_path / name).touch()
+    assert one_path(tmp_path / "n*") == tmp_path / "north"
+    done = cli(command, "*th", cwd=tmp_path)
+    assert (done.returncode, '"north", "south"; expected one' in done.stderr) == (2, True), done.stderr

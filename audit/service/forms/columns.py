@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 
-from audit.errors import BadValueError
+from audit.errors import BadValueError, first_few
 from audit.ingest.draft.file_series import series_of
 from audit.ingest.draft.proposal import ColumnSummary, Proposal
 from audit.ingest.files.layout.headings import heading
@@ -35,12 +35,12 @@ class ColumnChoice:
 
     @property
     def label(self) -> str:
-        summary, more = self.summary, f" and {len(self.files) - 1} more" if self.files[1:] else ""
+        summary = self.summary
         position = f" (column {summary.key})" if isinstance(summary.key, int) else ""
         last_words = (re.split(r"[\[(,]", summary.name)[-1], summary.name.split(" ")[-1])
         named = any(find_unit(words.strip(" ])")) == find_unit(summary.unit or "") for words in last_words)
         unit = f" [{summary.unit}]" if summary.unit and not named else ""
-        return f"{summary.name}{position}{unit} in {self.files[0]}{more}"
+        return f"{summary.name}{position}{unit} in {first_few(self.files)}"
 
     @property
     def preview(self) -> str:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from audit.errors import Problem
+from audit.errors import Problem, first_few
 from audit.ingest.draft.proposal import Match
 from audit.service.forms.channel_row import ChannelRow
 from audit.service.forms.columns import readings
@@ -32,15 +32,14 @@ def _questions(rows: Sequence[ChannelRow], data: Data) -> Iterator[UnitQuestion]
             alike[min(row.chosen(data)[0].files), row.channel].append(row)
     for (file, channel), own in alike.items():
         columns = list(dict.fromkeys(row.chosen(data)[0].summary for row in own))
-        named = ", ".join(column.name for column in columns[:_MOST_NAMED])
-        more = f" and {len(columns) - _MOST_NAMED} more" if columns[_MOST_NAMED:] else ""
+        named = first_few([column.name for column in columns], _MOST_NAMED)
         busiest = max(columns, key=lambda column: sum(map(bool, column.preview)))
         declared = CHANNEL_TYPES[channel]
         field = FormField(
             ("unit", file, channel),
             f"Unit of {declared.label.lower()} in {file}",
             "choice",
-            f"For {named}{more}. " * (len(columns) > 1) + f"{busiest.name} reads {readings(busiest)}.",
+            f"For {named}. " * (len(columns) > 1) + f"{busiest.name} reads {readings(busiest)}.",
             choices=(("", "Choose…"), *((unit, unit) for unit in units_for(declared.kinds))),
         )
         yield UnitQuestion(field, own)

@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from functools import partial
 from typing import Any
 
-from audit.errors import Problem, listing
+from audit.errors import Problem, first_few, listing
 from audit.ingest.draft.proposal import OpenSetting
 from audit.store.matching.channel_files import ChannelFile
 from audit.store.matching.channel_trail import ChannelTrail, SetAside
@@ -168,17 +168,13 @@ def warnings_of(
     groups: dict[tuple[str, str], list[StoredFile]] = {}
     for file, (aside, titles) in lost.items():
         reason, fix = _why(aside, asked.get(file, []))
-        said = f"{reason} It is set aside for {_listed(titles)} missing for its time."
+        verb = "are" if titles[1:] else "is"
+        said = f"{reason} It is set aside for {first_few(titles, 4)}, which {verb} missing for its time."
         groups.setdefault((said, fix), []).append(file)
     for (said, fix), files in groups.items():
         more = f", and {len(files) - 1} more like it before" if files[1:] else ""
         problem = Problem(f"{said} It came with upload {files[-1].upload_id}{more}.", fix, files[-1].name)
         yield from ((file, problem) for file in files)
-
-
-def _listed(titles: Sequence[str]) -> str:
-    more = f" and {len(titles) - 4} more" if titles[4:] else ""
-    return f"{', '.join(titles[:4])}{more}, which {'are' if titles[1:] else 'is'}"
 
 
 def _why(aside: SetAside, questions: Sequence[Question]) -> tuple[str, str]:
