@@ -23,11 +23,11 @@ def print_sizing(sizing: Sizing) -> None:
     out.print(plain(sizing.name + (" (simulated)" if sizing.simulated else ""), "bold"), end="\n\n")
     _print_working(out, sizing.working)
     _print_list(out, "Assumptions", sizing.assumptions)
-    headings, rows = point_table(sizing)
+    table = point_table(sizing)
     points = Table(box=None, pad_edge=False, header_style="dim")
-    for index, heading in enumerate(headings):
+    for index, heading in enumerate(table.headings):
         points.add_column(heading.replace(" (", "\n("), justify="right" if index else "left")
-    for row in rows:
+    for row in table.rows:
         points.add_row(*row)
     _print_block(out, "Operating points, for one pump", points)
     checks = _grid()

@@ -7,6 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from audit.cli.terminal import COLOURS, console, plain, print_indented
+from audit.report.overview import between, money
 from audit.result.findings import Finding, Saving
 from audit.result.model import PumpResult, Result, StationResult
 from audit.units.display import Display, deviation, duration, moment, number, percent
@@ -153,9 +154,7 @@ def _finding(finding: Finding, pump: PumpResult | StationResult) -> tuple[Text, 
 
 
 def _saving(saving: Saving, currency: str | None) -> str:
-    energy, cost = saving.kwh_per_year, saving.cost_per_year
-    money = f", about {number(cost.value, 2)} {currency or ''}".rstrip() if cost else ""
-    return (
-        f"{saving.title}: {number(energy.value, 2)} kWh a year ({number(energy.low, 2)} to "
-        f"{number(energy.high, 2)}){money}." + (f" {saving.caveat}" if saving.caveat else "")
-    )
+    energy = saving.kwh_per_year
+    cost = f", about {money(saving.cost_per_year.value, currency, 2)}" if saving.cost_per_year else ""
+    said = f"{saving.title}: {number(energy.value, 2)} kWh a year ({between(energy)}){cost}."
+    return f"{said} {saving.caveat}" if saving.caveat else said

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import polars as pl
 
-from audit.report import limits, overview, tables
+from audit.report import cautions, overview, tables
 from audit.report.charts import change, curves, power, stages, timeline
 from audit.report.charts.power import Waterfall
 from audit.report.charts.view import Omitted, PumpView
@@ -46,7 +46,7 @@ def render_audit(result: Result, samples: Mapping[str, pl.DataFrame]) -> str:
         paper=result.report.paper,
         result=result,
         show=show,
-        limits=limits,
+        cautions=cautions,
         overview=overview,
         tables=tables,
         span=(min(starts), max(ends)) if starts and ends else None,

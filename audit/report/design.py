@@ -7,7 +7,9 @@ from markupsafe import Markup
 from audit.design.result import BASES, CAPACITY, PRESSURE, RATING_UNITS, DesignCheck, Duty, Power, Sizing
 from audit.physics.motor_sizes import Standard
 from audit.report import theme
+from audit.report.overview import money
 from audit.report.page import render_page
+from audit.report.tables import ReportTable
 from audit.units import unit
 from audit.units.display import UNKNOWN, Display, number, percent
 
@@ -65,10 +67,8 @@ def _power_facts(show: Display, power: Power, currency: str | None, digits: int)
         ("Input power", known(show.text("power", power.input_kw, digits)), overall),
     ]
     if power.energy_kwh_per_year is not None:
-        cost = (
-            "" if power.cost_per_year is None else f"costing {number(power.cost_per_year)} {currency or ''}"
-        )
-        facts.append(("Energy in a year", f"{number(power.energy_kwh_per_year)} kWh", cost.strip()))
+        cost = "" if power.cost_per_year is None else f"costing {money(power.cost_per_year, currency)}"
+        facts.append(("Energy in a year", f"{number(power.energy_kwh_per_year)} kWh", cost))
     return facts
 
 
@@ -78,8 +78,7 @@ def _motor_fact(standard: Standard, size_kw: float | None, needed_kw: float) -> 
     return f"{standard} motor", size, f"{number(rating.from_si(needed_kw * 1000))} {rating.symbol} needed"
 
 
-def point_table(sizing: Sizing) -> tuple[list[str], list[list[str]]]:
-    """Headings and rows. A column that no point has a figure for is left out."""
+def point_table(sizing: Sizing) -> ReportTable:
     show, points = Display(sizing.units), sizing.points
     head = show.symbol("head")
     columns = {
@@ -95,8 +94,7 @@ def point_table(sizing: Sizing) -> tuple[list[str], list[list[str]]]:
         f"NPSHa ({head})": [show.figure("head", point.npsha_m) for point in points],
         f"NPSHr ({head})": [show.figure("head", point.npshr_m) for point in points],
     }
-    filled = {name: cells for name, cells in columns.items() if set(cells) != {UNKNOWN}}
-    return list(filled), [list(row) for row in zip(*filled.values(), strict=True)]
+    return ReportTable.of(list(columns.items()))
 
 
 def basis_text(check: DesignCheck) -> str:

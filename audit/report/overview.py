@@ -143,7 +143,7 @@ def _of_the_pumps(result: Result) -> str:
 def main_finding(pump: PumpResult) -> str:
     """A few words for the ranking."""
     if pressing := [group.lead.title for group in groups(pump) if group.rank]:
-        return pressing[0] + (f", and {len(pressing) - 1} more" if pressing[1:] else "")
+        return first_of(pressing)
     if pump.totals.run_hours == 0:
         return "Did not run"
     return (
@@ -151,6 +151,15 @@ def main_finding(pump: PumpResult) -> str:
         if pump.verdict == "incomplete"
         else "No warning" + ", on a typical curve" * pump.on_typical_curve
     )
+
+
+def first_of(titles: list[str]) -> str:
+    return titles[0] + (f", and {len(titles) - 1} more" if titles[1:] else "")
+
+
+def money(amount: float | None, currency: str | None, digits: int = 3) -> str:
+    """A site may have a tariff and name no currency."""
+    return f"{number(amount, digits)} {currency or ''}".strip()
 
 
 def heading(pump: PumpResult) -> str:
@@ -216,7 +225,7 @@ def pump_tiles(pump: PumpResult, currency: str | None) -> list[Tile]:
         note += " (the motor's loss is assumed)" * (duty.pump_efficiency is None)
         tiles.insert(0, Tile(name + " now" * bool(pump.now), percent(rating.efficiency), note=note))
     if year and year.energy_kwh:
-        cost = "" if year.cost is None else f"costing {number(year.cost, 2)} {currency or ''}".strip()
+        cost = "" if year.cost is None else f"costing {money(year.cost, currency, 2)}"
         tiles.append(Tile("Energy a year", number(year.energy_kwh, 2), "kWh", cost or "scaled from the log"))
     elif duty.wire_to_water is not None:
         tiles.append(Tile("Wire-to-water efficiency", percent(duty.wire_to_water), note=duty_basis(pump)))

@@ -3,7 +3,7 @@
 A page is a template in `templates/` that extends `base.html`, which lists its blocks. `parts.html` holds the
 shared macros, `static/style.css` the classes, and `audit.report.theme` the charts. Every value is escaped,
 and a name that the context lacks is an error. Templates have the filters `number`, `percent`, `deviation`,
-`duration`, `moment` and `period` of `audit.units.display`.
+`duration`, `moment` and `period` of `audit.units.display`, and `tied`, `sentences` and `css_string`.
 """
 
 import base64

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from audit.report.overview import VERDICTS, Tile, between, savings_side_by_side
+from audit.report.overview import VERDICTS, Tile, between, first_of, money, savings_side_by_side
 from audit.result.base import Range
 from audit.result.review import (
     COMPLETE,
@@ -70,10 +70,11 @@ def usage(periods: Sequence[Usage], show: Display, currency: str | None) -> Colu
 
 
 def performance(periods: Sequence[PumpPeriod], show: Display, currency: str | None) -> Columns:
-    unit = show.specific_energy(1.0).split()[-1]
+    per_volume, unit = show.specific_energy_unit
+    specific = [each.specific_energy_kwh_m3 for each in periods]
     return usage(periods, show, currency) | _known(
         {
-            unit: [show.specific_energy(each.specific_energy_kwh_m3).split()[0] for each in periods],
+            unit: [number(each and per_volume * each) for each in specific],
             "Wire to water": [percent(each.wire_to_water, 1) for each in periods],
             "Time off BEP": [percent(each.off_bep_share) for each in periods],
         }
@@ -113,8 +114,8 @@ def change_sentence(period: PumpPeriod) -> str | None:
 
 
 def yearly(energy: Range, cost: Range | None, currency: str | None) -> str:
-    estimate, unit = (cost, currency or "") if cost else (energy, "kWh")
-    return " ".join(filter(None, (number(estimate.value, 2), unit, f"a year ({between(estimate)})")))
+    amount = money(cost.value, currency, 2) if cost else f"{number(energy.value, 2)} kWh"
+    return f"{amount} a year ({between(cost or energy)})"
 
 
 def margin(value: float | None, uncertainty: float | None) -> str:
@@ -151,7 +152,7 @@ def drift_sentences(pump: PumpReview, currency: str | None) -> list[str]:
 def _overhaul(drift: Drift, last: dt.date | None, currency: str | None) -> list[str]:
     if (overhaul := drift.overhaul) is None:
         return ["Give overhaul under [pump.costs] to learn when one pays."] if drift.cost_per_year else []
-    price = f"{number(overhaul.investment)} {currency or ''}".strip()
+    price = money(overhaul.investment, currency)
     said = f"An overhaul for {price} would pay back in {number(overhaul.payback_years, 2)} years"
     if overhaul.due is None or last is None:
         return [f"{said}."]
@@ -178,7 +179,7 @@ def worth(saving: Recoverable | None, currency: str | None) -> str:
         return UNKNOWN
     if saving.cost_per_year is None:
         return f"{number(saving.kwh_per_year.value, 2)} kWh"
-    return f"{number(saving.cost_per_year.value, 2)} {currency or ''}".strip()
+    return money(saving.cost_per_year.value, currency, 2)
 
 
 def pump_label(site: str, pump: str, with_site: bool) -> str:
@@ -226,7 +227,7 @@ def by_verdict(review: Review) -> list[tuple[SiteReview, PumpReview]]:
 def main_finding(pump: PumpReview) -> str:
     titles = [each.title for each in pressing(pump.findings) if each.status != "cleared"]
     if titles:
-        return titles[0] + (f", and {len(titles) - 1} more" if titles[1:] else "")
+        return first_of(titles)
     return "No warning" if pump.verdict == "pass" else "Too little to judge by"
 
 

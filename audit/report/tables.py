@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from audit.errors import first_few
+from audit.report.overview import money
 from audit.result.model import ChannelUse, PumpResult, Result, StationResult
 from audit.result.performance import Acceptance, Point
 from audit.result.rating import EfficiencyRating
@@ -97,7 +98,7 @@ def key_figures(pump: PumpResult, show: Display, currency: str | None) -> dict[s
         (name("Energy", "power"), f"{number(totals.energy_kwh)} kWh"),
         (name("Volume", "flow"), show.text("volume", totals.volume_m3)),
         (name("Specific energy", "flow", "power"), show.specific_energy(totals.specific_energy_kwh_m3)),
-        ("Cost", f"{number(totals.cost)} {currency or ''}"),
+        ("Cost", money(totals.cost, currency)),
         ("CO₂", f"{number(totals.co2_kg, 2)} kg"),
     ]
     basis = "Best step" if pump.best_step else "Steady mean" if pump.start else "Mean of points"

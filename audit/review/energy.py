@@ -11,6 +11,7 @@ from audit.operation.prices import JOULES_PER_KWH
 from audit.result.review import EnergyChange, PeriodKind, PumpPeriod, Usage
 from audit.site.model import Location
 from audit.store.digests.calendar import Span, midnight, span_name
+from audit.store.digests.hours import by_period
 
 LEAST_COVERAGE = 0.2
 """With less of a period logged than this, its whole energy is not estimated and no change is explained."""
@@ -44,10 +45,7 @@ class Sums:
 
 
 def sums_by_period(hours: pl.DataFrame, periods: Sequence[Span], zone: dt.tzinfo) -> list[Sums]:
-    starts = pl.Series([span.start for span in periods], dtype=pl.Date)
-    index = starts.search_sorted(hours["day"], side="right").cast(pl.Int64) - 1
-    table = hours.drop("day", "start_ms").with_columns(index=index).group_by("index").sum()
-    rows = {row["index"]: row for row in table.iter_rows(named=True)}
+    rows = by_period(hours, periods)
     channels = [name for name in ("energy_s", "volume_s") if hours[name].sum()]
     lengths = (midnight(end, zone).timestamp() - midnight(start, zone).timestamp() for start, end in periods)
     return [Sums(seconds, rows.get(at, {}), channels) for at, seconds in enumerate(lengths)]

@@ -38,22 +38,22 @@ def silence_finding(own: Sequence[ChannelSpan], site: SiteRhythm, kind: PeriodKi
         return None
     newest = max(site.channels, key=lambda each: each.end)
     survey = all(each.deliveries == 1 for each in site.channels) and site.added - newest.end > _HISTORY_AGE
-    overdue = [each for each in own if site.today - last_day(each) > _limit(each, site)]
+    overdue = [each for each in own if site.today - last_day(each.end) > _limit(each, site)]
     behind = [each for each in own if _is_behind(each, newest, site)]
     if not (silent := behind or overdue):
         return None
-    last = max(map(last_day, silent))
+    last = max(last_day(each.end) for each in silent)
     labels = ", ".join(CHANNEL_TYPES[each.channel].label.lower() for each in silent)
     message = f"There is no {'' if len(silent) == len(own) else f'{labels} '}reading after {last}"
     if behind:
-        message += f", though the site's other logs go on to {last_day(newest)}."
+        message += f", though the site's other logs go on to {last_day(newest.end)}."
     else:
         limit = max(_limit(each, site) for each in silent)
         message += f", which is {(site.today - last).days} days ago. The limit is {limit.days} days."
     pressing = bool(behind or site.stated_limit_s or not survey)
     return TrackedFinding(
         code=SILENT,
-        status="new" if span_of(last + DAY, kind).end > last_day(newest) else "persisting",
+        status="new" if span_of(last + DAY, kind).end > last_day(newest.end) else "persisting",
         severity="warning" if pressing else "info",
         title="A logger has gone silent" if pressing else "The logs are more than a year old",
         message=message,
@@ -63,9 +63,9 @@ def silence_finding(own: Sequence[ChannelSpan], site: SiteRhythm, kind: PeriodKi
     )
 
 
-def last_day(channel: ChannelSpan) -> dt.date:
+def last_day(end: dt.datetime) -> dt.date:
     """A record that ends at midnight has nothing of the day that begins there."""
-    return (channel.end - dt.timedelta(seconds=1)).date()
+    return (end - dt.timedelta(seconds=1)).date()
 
 
 def _interval(channel: ChannelSpan) -> dt.timedelta:

@@ -12,14 +12,14 @@ from audit.review.drift import costed, drift
 from audit.review.energy import Sums, pump_period, site_period, sums_by_period
 from audit.review.findings import Tracker, drift_finding, in_order, station_findings, verdict_of
 from audit.review.ranking import rank_of, ranked, station_rank
-from audit.review.savings import verify
 from audit.review.silence import SiteRhythm, silence_finding
 from audit.review.strays import without_strays
+from audit.review.verification import verify
 from audit.review.yearly import yearly
 from audit.site.load import parse_toml, validate
 from audit.site.model import Location, Pump, Site
 from audit.store.digests import derived
-from audit.store.digests.calendar import Span, spans
+from audit.store.digests.calendar import Span, moment_at, spans
 from audit.store.digests.digest import ChannelSpan, PumpDigest, StationDigest
 from audit.store.digests.hours import HOUR_MS
 from audit.store.matching.references import SITE_FILE
@@ -48,9 +48,8 @@ def review_site(
 
     `today` is the day on which its loggers are judged for silence.
     """
-    digest = derived.load(store, history, kind)
-    assert history.settings is not None
-    site = validate(Site, parse_toml(history.settings.text, SITE_FILE), SITE_FILE)
+    settings, digest = history.require_settings(), derived.load(store, history, kind)
+    site = validate(Site, parse_toml(settings.text, SITE_FILE), SITE_FILE)
     location, (hours, stray_notes) = site.site, without_strays(digest.hours, kind)
     days = [day for table in hours.values() if len(table) for day in (table["day"][0], table["day"][-1])]
     digests = {
@@ -81,7 +80,7 @@ def review_site(
         timezone=location.timezone,
         currency=location.currency,
         paper=site.report.paper or ("Letter" if location.units == "US" else "A4"),
-        settings_version=history.settings.version,
+        settings_version=settings.version,
         uploads=[upload.id for upload in history.uploads],
         periods=[site_period(same, metered) for same in zip(*(pump.periods for pump in timed), strict=True)],
         pumps=pumps,
@@ -100,9 +99,10 @@ def _within(channels: Sequence[ChannelSpan], hours: pl.DataFrame) -> list[Channe
     """A stray row that was left out must not pass for a sign of life."""
     if hours.is_empty():
         return []
-    end = dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(milliseconds=hours["start_ms"][-1] + HOUR_MS)
+    end_ms = hours["start_ms"][-1] + HOUR_MS
     return [
-        each.model_copy(update={"end": min(each.end, end.astimezone(each.end.tzinfo))}) for each in channels
+        each.model_copy(update={"end": min(each.end, moment_at(end_ms, each.end.tzinfo))})
+        for each in channels
     ]
 
 

@@ -1,6 +1,5 @@
 """The JSON API. Each docstring is the route's text in OpenAPI and on the page about the API."""
 
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Request, Response
@@ -160,7 +159,12 @@ def get_file(site: TheSite, sha256: str, service: TheService) -> Response:
     """One of the site's files, byte for byte."""
     for file in (file for upload in service.store.uploads(site) for file in upload.files):
         if file.sha256 == sha256:
-            return _download(file.path, file.name, "application/octet-stream")
+            if not file.path.is_file():
+                fix = "Upload it again, or restore a backup."
+                raise RefusedError(503, "The store has lost this file.", fix)
+            return FileResponse(
+                file.path, headers=attachment(file.name), media_type="application/octet-stream"
+            )
     raise NotFoundError(Problem(f'"{site.name}" has no such file.', "Take a sha256 from the site's uploads."))
 
 
@@ -248,9 +252,3 @@ async def _review(
 def _document(content: bytes, service: Service, audit: StoredAudit, extension: str) -> Response:
     name = f"{slug(service.store.site(audit.site_id).name)}-audit-{audit.id}.{extension}"
     return Response(content, headers=attachment(name), media_type=_MEDIA[extension])
-
-
-def _download(path: Path, name: str, media_type: str) -> Response:
-    if not path.is_file():
-        raise RefusedError(503, "The store has lost this file.", "Upload it again, or restore a backup.")
-    return FileResponse(path, headers=attachment(name), media_type=media_type)

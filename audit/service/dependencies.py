@@ -16,7 +16,7 @@ from audit.review.site_summary import SiteSummary, site_summaries
 from audit.service import jobs
 from audit.service.access import Access
 from audit.service.auditors import Auditors
-from audit.service.identity import Identifier
+from audit.service.identifier import Identifier
 from audit.service.job_cache import JobCache, StillWorkingError
 from audit.service.permissions import STRANGER, Caller, caller_of, right_needed
 from audit.service.processes import CrashError

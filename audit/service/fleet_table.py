@@ -102,9 +102,10 @@ def selected(rows: Sequence[FleetRow], query: FleetQuery) -> list[FleetRow]:
     if query.sort == "site":
         return rows[::-1] if query.reverse else rows
     urgency = _urgency(query.sort, rows)
-    known = [(value, row) for row in rows if (value := urgency(row)) is not None]
+    rated = [(urgency(row), row) for row in rows]
+    known = [(value, row) for value, row in rated if value is not None]
     known.sort(key=lambda pair: pair[0], reverse=not query.reverse)
-    return [row for _, row in known] + [row for row in rows if urgency(row) is None]
+    return [row for _, row in known] + [row for value, row in rated if value is None]
 
 
 def _is_shown(row: FleetRow, query: FleetQuery) -> bool:

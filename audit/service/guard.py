@@ -11,9 +11,9 @@ from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from audit.service.access import COOKIE
-from audit.service.identity import Identifier
+from audit.service.filters import file_size
+from audit.service.identifier import Identifier
 from audit.service.refusals import RefusedError, answer
-from audit.service.rendering import file_size
 
 LARGEST_FORM_BYTES = 8_000_000
 STALLED_S = 120.0

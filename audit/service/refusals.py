@@ -12,6 +12,7 @@ from starlette.requests import ClientDisconnect
 from audit.errors import InputError, Problem
 from audit.service.api_models import ProblemBody
 from audit.service.rendering import page
+from audit.store.auditing.worker import REPORT_IT
 from audit.store.storage.records import ArchivedError, NameTakenError, NotFoundError, StoreError
 
 API = "/api/v1"
@@ -31,10 +32,7 @@ KINDS = {
 }
 """By status: the API's code, and a page's title."""
 
-OUR_FAULT = Problem(
-    "The service stopped on an internal error.",
-    "Your files are kept. Report this as a fault in pump-audit, with the details from its error output.",
-)
+_OUR_FAULT = Problem("The service stopped on an internal error.", REPORT_IT)
 _NOTHING_HERE = Problem("There is nothing at this address.", "Check its spelling.")
 _STATUSES = {NotFoundError: 404, NameTakenError: 409, ArchivedError: 409, StoreError: 503}
 
@@ -74,7 +72,7 @@ def explain(error: Exception) -> tuple[int, tuple[Problem, ...]]:
         return status, (_NOTHING_HERE if status == 404 else other,)
     if isinstance(error, ClientDisconnect):
         return 400, (Problem("The connection broke, so nothing was kept.", "Send it again."),)
-    return 500, (OUR_FAULT,)
+    return 500, (_OUR_FAULT,)
 
 
 def answer(request: Request, error: Exception) -> Response:

@@ -93,7 +93,7 @@ def _power_factor(value: object) -> float:
     return share
 
 
-def as_tuple(value: object) -> object:
+def as_tuple(value: object) -> Any:
     """Let one value stand for a list of one."""
     return value if isinstance(value, list | tuple) else (value,)
 

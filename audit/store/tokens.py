@@ -8,11 +8,11 @@ import secrets
 from dataclasses import dataclass
 from typing import Literal
 
-from audit.errors import InputError, Problem
+from audit.errors import Problem
 from audit.store.storage.catalogue import Store
 from audit.store.storage.database import now
 from audit.store.storage.events import record_event
-from audit.store.storage.objects import label
+from audit.store.storage.objects import checked_name, label
 from audit.store.storage.records import NameTakenError, NotFoundError, StoredSite
 
 TokenRole = Literal["read", "upload"]
@@ -54,10 +54,8 @@ class SiteTokens:
 
     def create(self, site: StoredSite, name: str, role: TokenRole) -> tuple[SiteToken, str]:
         """The token and its secret, which cannot be had again."""
-        name, secret = label(name), PREFIX + secrets.token_urlsafe(32)
-        if not 0 < len(name) <= _LONGEST_NAME:
-            message = f"Found a name of {len(name)} characters; expected 1 to {_LONGEST_NAME}."
-            raise InputError(Problem(message, 'Name who will use it, such as "Gateway".', place="name"))
+        name = checked_name(name, _LONGEST_NAME, 'Name who will use it, such as "Gateway".')
+        secret = PREFIX + secrets.token_urlsafe(32)
         with self._store.database.writing() as connection:
             names = connection.execute(
                 "SELECT name FROM token WHERE site_id = ? AND revoked IS NULL", (site.id,)

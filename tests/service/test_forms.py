@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 from audit.errors import Problem
-from audit.service.forms.wording import form_for
+from audit.service.forms.plain_words import form_for
 from audit.service.sample_sites import sample_sites
 from tests.support import uploads
 from tests.support.serving import audited, finished, totals, upload

@@ -24,7 +24,7 @@ from audit.service.job_cache import StillWorkingError
 from audit.service.pages import PATIENCE_S, ThePosted, posted_to
 from audit.service.pages.site_status import SiteStatus, status_of
 from audit.service.processes import CrashError
-from audit.service.rendering import page, see
+from audit.service.rendering import page, see, waiting
 from audit.store.auditing.documents import result_of
 from audit.store.storage.records import StoredFile
 
@@ -172,9 +172,7 @@ async def curve_page(shown: TheCurvePage) -> Response:
         await shown.look(PATIENCE_S)
     except StillWorkingError as working:
         back = shown.site_status.site.name, shown.here
-        return page(
-            shown.request, "waiting.html", 202, title="Reading the sheet", step=working.step, back=back
-        )
+        return waiting(shown.request, "Reading the sheet", working, back)
     return await run_in_threadpool(shown.show)
 
 

@@ -190,11 +190,14 @@ class ChannelRow:
         if not columns:
             return table
         same_files = before and before[0].files == columns[0].files
-        source = {
-            "file": table["file"] if same_files else one_or_list(columns[0].files),
-            "column": one_or_list([column.summary.key for column in columns]),
-        }
+        source = source_of(columns) | ({"file": table["file"]} if same_files else {})
         return source | table | source
+
+
+def source_of(columns: list[ColumnChoice]) -> Data:
+    """The keys of a channel that name these columns, which are of one file."""
+    keys = [column.summary.key for column in columns]
+    return {"file": one_or_list(columns[0].files), "column": one_or_list(keys)}
 
 
 def one_or_list(items: tuple[str | int, ...] | list[str | int]) -> object:

@@ -80,7 +80,7 @@ def columns_of(proposal: Proposal) -> list[ColumnChoice]:
 
 
 def listed(value: object) -> list[object]:
-    return [] if value is None else list(as_tuple(value))  # type: ignore[call-overload]
+    return [] if value is None else list(as_tuple(value))
 
 
 def find(columns: list[ColumnChoice], channel: Data) -> list[ColumnChoice] | None:

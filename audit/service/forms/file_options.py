@@ -9,13 +9,12 @@ from audit.service.forms.document import Data, get, put
 from audit.service.forms.form import ControlGroup, Form, FormControl
 from audit.service.forms.form_field import FormField, Posted, TypedValue
 from audit.service.forms.from_model import fields_of
-from audit.service.forms.labels import choice_label
+from audit.service.forms.labels import answers_to
 from audit.site.channels import FileOptions
+from audit.store.matching.options_by_file import OF_ONE_EXPORT
 
-_OF_ONE_EXPORT = ("date", "start")
-"""Shown only where the file asks for them, or has them already."""
 _OF_ANY_FILE = ("decimal", "separator", "encoding", "sheet")
-"""The other options are about time stamps."""
+"""The other options are about time stamps. Those of one export are shown only where it asks or has them."""
 
 
 @dataclass(frozen=True)
@@ -35,13 +34,10 @@ def _fields(file: FileSummary, data: Data) -> Iterator[FormField]:
             guessed = " The answer shown agrees with the other logs' dates." if setting.guess else ""
             field = replace(field, label=f"{field.label} in {file.name}", hint=setting.question + guessed)
             if setting.choices:
-                choices = tuple(
-                    (each, each if key == "sheet" else choice_label(each)) for each in setting.choices
-                )
-                field = replace(field, kind="choice", choices=(("", "Choose…"), *choices))
+                field = replace(field, kind="choice", choices=answers_to(setting))
         elif field.choices and not field.default:
             field = replace(field, choices=(("", "As the file shows"), *field.choices[1:]))
-        timed = file.kind in ("log", "unreadable") and key not in _OF_ONE_EXPORT
+        timed = file.kind in ("log", "unreadable") and key not in OF_ONE_EXPORT
         if setting or timed or key in given or key in _OF_ANY_FILE:
             yield field
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from audit.errors import InputError, Problem
 from audit.service.forms.document import Data, KeyPath, get
 from audit.service.forms.form_field import Choices, FormField, Posted, TypedValue, name_of
-from audit.service.forms.wording import plain
+from audit.service.forms.plain_words import plain
 from audit.site.load import parse_toml, place_of, salvage
 from audit.site.model import Site
 from audit.store.matching.references import SITE_FILE

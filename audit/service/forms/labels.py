@@ -1,5 +1,6 @@
 """What the forms call a setting. By default that is its key in words, so only the exceptions are here."""
 
+from audit.ingest.draft.proposal import OpenSetting
 from audit.service.forms.document import KeyPath
 
 LABELS = {
@@ -85,6 +86,12 @@ def label_for(path: KeyPath) -> str:
 
 def choice_label(text: str) -> str:
     return _CHOICE_LABELS.get(text, _sentence_case(text.replace("-", " ")))
+
+
+def answers_to(setting: OpenSetting) -> tuple[tuple[str, str], ...]:
+    """The choices for a question that a file leaves open, if it has any. A sheet's name stays as it is."""
+    answers = [(each, each if setting.key == "sheet" else choice_label(each)) for each in setting.choices]
+    return (("", "Choose…"), *answers) if answers else ()
 
 
 def _sentence_case(text: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pydantic import ValidationError
 
 from audit.service.forms.document import Data, put
-from audit.service.forms.labels import choice_label
+from audit.service.forms.labels import answers_to, label_for
 from audit.site.channels import FileOptions
 from audit.store.matching.contents import ColumnContents
 from audit.store.matching.questions import ColumnQuestion, Question, SettingQuestion, what_changed
@@ -16,7 +16,6 @@ from audit.units.choices import units_for
 from audit.units.display import number
 
 _INPUT_TYPES = {"date": "date", "start": "datetime-local"}
-_LABELS = {"date": "First day", "start": "Start of the log"}
 _NONE_OF_THESE = ""
 
 
@@ -102,12 +101,11 @@ def _described(column: ColumnContents) -> str:
 
 def _about_setting(name: str, question: SettingQuestion) -> AskedQuestion:
     setting, ends = question.setting, question.record_ends
-    choices = [(each, each if setting.key == "sheet" else choice_label(each)) for each in setting.choices]
     control = AnswerField(
         f"{name}.{setting.key}",
-        f"{_LABELS.get(setting.key, setting.key.replace('_', ' ').capitalize())} in {question.file.name}",
+        f"{label_for(('file', setting.key))} in {question.file.name}",
         "",
-        [("", "Choose…"), *choices] if choices else (),
+        answers_to(setting),
         _INPUT_TYPES.get(setting.key, "text"),
         f"The log before it ends on {ends.day} {ends:%b %Y at %H:%M}." if ends else "",
     )

@@ -4,7 +4,7 @@ import copy
 import re
 from collections.abc import Iterator
 
-from audit.service.forms.channel_row import ChannelRow, one_or_list
+from audit.service.forms.channel_row import ChannelRow, source_of
 from audit.service.forms.columns import ColumnChoice
 from audit.service.forms.document import Data, get, put
 from audit.site.channel_types import CHANNEL_TYPES
@@ -61,11 +61,7 @@ def copy_from_first(data: Data, columns: list[ColumnChoice]) -> list[str]:
             if "file" not in row.table(data):
                 put(pump, ("channels", name), copy.deepcopy(given))
             elif own and own == matches:
-                source = {
-                    "file": one_or_list(own[0].files),
-                    "column": one_or_list([each.summary.key for each in own]),
-                }
-                table = copy.deepcopy(given) | source
+                table = copy.deepcopy(given) | source_of(own)
                 if own[0].summary.unit != row.chosen(data)[0].summary.unit:
                     table.pop("unit", None)
                 put(pump, ("channels", name), table)

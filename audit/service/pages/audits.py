@@ -10,7 +10,7 @@ from audit.service.pages import PATIENCE_S
 from audit.service.pages.site_status import status_of
 from audit.service.permissions import caller_of, open_to
 from audit.service.refusals import API
-from audit.service.rendering import document, page, see
+from audit.service.rendering import document, page, see, waiting
 from audit.store.auditing.documents import result_of
 from audit.store.storage.records import StoredAudit
 
@@ -56,7 +56,7 @@ async def report(request: Request, audit: TheAudit, service: TheService) -> Resp
         html = await service.report(audit, PATIENCE_S)
     except StillWorkingError as working:
         back = f"Audit {audit.id}", f"/audits/{audit.id}"
-        return page(request, "waiting.html", 202, title="Drawing the report", step=working.step, back=back)
+        return waiting(request, "Drawing the report", working, back)
     return await run_in_threadpool(_under_bar, html, audit, service)
 
 

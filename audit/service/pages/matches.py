@@ -12,7 +12,7 @@ from audit.service.job_cache import StillWorkingError
 from audit.service.pages import PATIENCE_S, ThePosted
 from audit.service.pages.site_status import SiteStatus, status_of
 from audit.service.refusals import explain
-from audit.service.rendering import page, see
+from audit.service.rendering import page, see, waiting
 from audit.site.load import parse_toml
 from audit.store.matching.questions import ColumnQuestion
 from audit.store.matching.references import SITE_FILE
@@ -34,7 +34,7 @@ async def matches_page(request: Request, site: TheSite, service: TheService) -> 
         )
     except StillWorkingError as working:
         back = site.name, f"/sites/{site.id}"
-        return page(request, "waiting.html", 202, title="Reading the files", step=working.step, back=back)
+        return waiting(request, "Reading the files", working, back)
     return page(request, "matches.html", site_status=status, usage=usage, asked=None, refusal=None)
 
 

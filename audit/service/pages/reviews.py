@@ -12,7 +12,7 @@ from audit.service.job_cache import StillWorkingError
 from audit.service.pages import PATIENCE_S
 from audit.service.permissions import open_to
 from audit.service.refusals import API
-from audit.service.rendering import document, page
+from audit.service.rendering import document, page, waiting
 from audit.store.storage.records import NotFoundError, StoredSite
 
 router = APIRouter()
@@ -41,7 +41,7 @@ async def _review(
     try:
         html = await service.review(site, period, "html", PATIENCE_S)
     except StillWorkingError as working:
-        return page(request, "waiting.html", 202, title="Preparing the review", step=working.step, back=back)
+        return waiting(request, "Preparing the review", working, back)
     except InputError as error:
         return page(
             request,

@@ -26,7 +26,7 @@ from audit.service.job_cache import StillWorkingError
 from audit.service.pages import PATIENCE_S, posted_to
 from audit.service.pages.site_status import SiteStatus, status_of
 from audit.service.refusals import explain
-from audit.service.rendering import page, see
+from audit.service.rendering import page, see, waiting
 from audit.site.channels import FileOptions
 from audit.site.load import decode
 from audit.store.matching.references import base_name
@@ -141,7 +141,7 @@ async def channels_page(request: Request, site: TheSite, service: TheService) ->
         proposal = await _proposal(editing, data, PATIENCE_S)
     except StillWorkingError as working:
         back = site.name, editing.address()
-        return page(request, "waiting.html", 202, title="Reading the files", step=working.step, back=back)
+        return waiting(request, "Reading the files", working, back)
     form = Form(data or channels_form.proposed(proposal, site.name), {})
     return await run_in_threadpool(_show_channels, editing, editing.saved, form, proposal, editing.failures())
 

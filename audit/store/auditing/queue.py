@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from audit.errors import InputError, Problem
+from audit.errors import Problem
 from audit.result.model import Result
 from audit.store.auditing.documents import packed, save_draft
 from audit.store.storage.catalogue import Store, insert_audit, require_upload
@@ -36,13 +36,11 @@ class Queue:
         record in an earlier state, which is moved on to this one.
         """
         history = self.store.history(site)
-        if history.settings is None:
-            fix = "Confirm its channels, or upload a site file."
-            raise InputError(Problem(f'"{site.name}" has no settings yet.', fix))
+        settings = history.require_settings()
         if only_upload is not None:
             require_upload(site, history.uploads, only_upload)
         with self.store.database.writing() as connection:
-            audit_id = insert_audit(connection, history, history.settings, only_upload)
+            audit_id = insert_audit(connection, history, settings, only_upload)
             record_event(connection, site.id, self.store.actor, "audited", audit_id)
         return self.audit(audit_id)
 

@@ -17,6 +17,9 @@ from audit.store.matching.binding import bind
 from audit.store.storage.catalogue import Store
 from audit.store.storage.records import StoredAudit, StoreError
 
+REPORT_IT = (
+    "Your files are kept. Report this as a fault in pump-audit, with the details from its error output."
+)
 _PROGRESS_EVERY_S = 0.5
 
 
@@ -71,7 +74,7 @@ def our_fault(error: Exception) -> Problem:
     logging.getLogger(__name__).error("An audit stopped on an internal error.", exc_info=error)
     return Problem(
         f"The audit stopped on an internal error ({type(error).__name__}).",
-        "Your files are kept. Report this as a fault in pump-audit, with the details from its error output.",
+        REPORT_IT,
     )
 
 

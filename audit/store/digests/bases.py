@@ -10,6 +10,7 @@ from audit.result.review import PeriodKind
 from audit.site.channels import FileOptions
 from audit.site.load import parse_toml
 from audit.store.digests.calendar import DAY, Span, spans
+from audit.store.digests.hours import by_period
 from audit.store.matching.binding import Binding
 from audit.store.matching.references import SITE_FILE, slots
 from audit.store.storage.scratch import key_of
@@ -59,10 +60,7 @@ def _settings_beside_the_logs(binding: Binding) -> object:
 
 
 def _totals(hours: pl.DataFrame, periods: Sequence[Span]) -> dict[int, tuple[str, ...]]:
-    starts = pl.Series([span.start for span in periods], dtype=pl.Date)
-    sums = (
-        hours.select("energy_kwh", "volume_m3", at=starts.search_sorted(hours["day"], side="right") - 1)
-        .group_by("at")
-        .sum()
-    )
-    return {at: tuple(f"{value:.{_DIGITS}g}" for value in values) for at, *values in sums.iter_rows()}
+    return {
+        at: tuple(f"{sums[name]:.{_DIGITS}g}" for name in ("energy_kwh", "volume_m3"))
+        for at, sums in by_period(hours, periods).items()
+    }

@@ -25,10 +25,8 @@ def midnight_ms(day: dt.date, zone: dt.tzinfo) -> int:
     return round(midnight(day, zone).timestamp() * 1000)
 
 
-def day_at(time_ms: int, zone: dt.tzinfo) -> dt.date:
-    return (
-        (dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(milliseconds=time_ms)).astimezone(zone).date()
-    )
+def moment_at(time_ms: int, zone: dt.tzinfo | None) -> dt.datetime:
+    return (dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(milliseconds=time_ms)).astimezone(zone)
 
 
 def span_of(day: dt.date, kind: PeriodKind) -> Span:

@@ -5,6 +5,7 @@ out by time, which keeps totals exact however slowly a meter was read.
 """
 
 import datetime as dt
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +13,7 @@ import polars as pl
 
 from audit.arrays import Ints
 from audit.result.model import PumpResult
-from audit.store.digests.calendar import DAY, day_at, midnight_ms
+from audit.store.digests.calendar import DAY, Span, midnight_ms, moment_at
 
 HOUR_MS = 3_600_000
 _WHOLE = 0.99
@@ -91,10 +92,18 @@ def by_hour(samples: pl.DataFrame, result: PumpResult, zone: dt.tzinfo) -> pl.Da
     )
 
 
+def by_period(hours: pl.DataFrame, periods: Sequence[Span]) -> dict[int, dict[str, float]]:
+    """The sums over each period that has any hours, by its place in `periods`."""
+    starts = pl.Series([span.start for span in periods], dtype=pl.Date)
+    place = starts.search_sorted(hours["day"], side="right").cast(pl.Int64) - 1
+    table = hours.drop("day", "start_ms").with_columns(place=place).group_by("place").sum()
+    return {row.pop("place"): row for row in table.iter_rows(named=True)}
+
+
 def _hour_edges(start_ms: int, end_ms: int, zone: dt.tzinfo) -> tuple[Ints, list[dt.date]]:
     """Hours counted from each local midnight, and the day of each."""
-    first = day_at(start_ms, zone)
-    days = [first + index * DAY for index in range((day_at(end_ms, zone) - first).days + 2)]
+    first = moment_at(start_ms, zone).date()
+    days = [first + index * DAY for index in range((moment_at(end_ms, zone).date() - first).days + 2)]
     midnights = [midnight_ms(day, zone) for day in days]
     hours = [np.arange(opening, closing, HOUR_MS) for opening, closing in pairwise(midnights)]
     return np.concatenate([*hours, midnights[-1:]]), [

@@ -66,11 +66,9 @@ def bind(
 
     `folder` is where that work is remembered, if not in the site's own place under `derived/`.
     """
-    if history.settings is None:
-        fix = "Confirm its channels, or add its site file."
-        raise InputError(Problem(f'"{history.site.name}" has no settings yet.', fix))
+    text = history.require_settings().text
     folder = folder or scratch.site_folder(store.folder, history.site.id)
-    index, data = ContentsIndex(folder), parse_toml(history.settings.text, SITE_FILE)
+    index, data = ContentsIndex(folder), parse_toml(text, SITE_FILE)
     assignment = Assignment(index, history)
     trails = _without_wrong_guesses(follow_channels(index, assignment, history), assignment)
     index.save()
@@ -91,7 +89,7 @@ def bind(
         _drop_idle(data, channels, only_upload)
     questions, outgrown = questions_of(trails), _outgrown(assignment, trails)
     return Binding(
-        tomlkit.dumps(data) if changed or only_upload is not None else history.settings.text,
+        tomlkit.dumps(data) if changed or only_upload is not None else text,
         KeptSources(folder, channels, labels, assignment.options),
         channels,
         {place: file for place, files in singles.items() for file in files},

@@ -9,6 +9,7 @@ from typing import Any
 from audit.ingest.sources import matches
 from audit.site.channel_types import CHANNEL_TYPES, ChannelType
 from audit.site.channels import Channel
+from audit.site.fields import as_tuple
 from audit.site.load import parse_toml
 
 SITE_FILE = "site.toml"
@@ -64,7 +65,7 @@ class FileReference:
 
     @property
     def columns(self) -> tuple[int | str, ...]:
-        return _several(self.layout.table.get("column", []))
+        return tuple(as_tuple(self.layout.table.get("column", ())))
 
     def names(self, name: str) -> bool:
         return any(_names(pattern, name) for pattern in self.patterns)
@@ -104,17 +105,13 @@ def _depth(name: str) -> int:
     return sum(part not in ("", ".") for part in re.split(r"[/\\]", name))
 
 
-def _several(value: Any) -> tuple[Any, ...]:
-    return tuple(value) if isinstance(value, list) else (value,)
-
-
 def slots(data: dict[str, Any]) -> list[tuple[FileReference, dict[str, Any], str]]:
     """Each reference of a valid site file, with the table and the key that name its file."""
     found = []
 
     def add(place: Place, table: Any, key: str = "file", single: bool = False) -> None:
         if isinstance(table, dict) and table.get(key):
-            patterns = tuple(map(str, _several(table[key])))
+            patterns = tuple(map(str, as_tuple(table[key])))
             found.append((FileReference(place, patterns, ExportLayout.of(table), single), table, key))
 
     add(("site", "price"), data.get("site", {}).get("price"))

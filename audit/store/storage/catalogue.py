@@ -84,7 +84,7 @@ class Store:
             return self._uploads(connection, site)
 
     def history(self, site: StoredSite, upload_ids: Sequence[int] | None = None) -> History:
-        """The site as it is now, or as it was when exactly `upload_ids` counted (see `Audit.upload_ids`)."""
+        """The site as it is now, or as it was when exactly `upload_ids` counted (see `StoredAudit`)."""
         return _history(site, self.uploads(site), upload_ids)
 
     def counted_uploads(self, site: StoredSite) -> tuple[list[int], bool]:

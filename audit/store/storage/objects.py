@@ -12,6 +12,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from audit.errors import InputError, Problem
 from audit.store.storage.database import guarded
 
 OBJECTS = "objects"
@@ -32,6 +33,14 @@ def label(text: str) -> str:
     """A user's name for a thing, without the characters that cannot be shown or stored."""
     shown = "".join("\ufffd" if unicodedata.category(each) in ("Cc", "Cs") else each for each in text.strip())
     return unicodedata.normalize("NFC", shown)
+
+
+def checked_name(text: str, longest: int, fix: str) -> str:
+    """As a `label`, or an `InputError` if that is empty or too long."""
+    if not 0 < len(name := label(text)) <= longest:
+        message = f"Found a name of {len(name)} characters; expected 1 to {longest}."
+        raise InputError(Problem(message, fix, place="name"))
+    return name
 
 
 def file_label(name: str) -> str:

@@ -82,6 +82,12 @@ class History:
     def settings(self) -> Settings | None:
         return next((upload.settings for upload in reversed(self.uploads) if upload.settings), None)
 
+    def require_settings(self) -> Settings:
+        if self.settings is None:
+            fix = "Confirm its channels, or give it a site file."
+            raise InputError(Problem(f'"{self.site.name}" has no settings yet.', fix))
+        return self.settings
+
     @property
     def files(self) -> list[StoredFile]:
         return [file for upload in self.uploads for file in upload.files]

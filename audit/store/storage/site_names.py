@@ -2,10 +2,10 @@
 
 import sqlite3
 
-from audit.errors import InputError, Problem
+from audit.errors import Problem
 from audit.store.storage.database import now
 from audit.store.storage.events import record_event
-from audit.store.storage.objects import label
+from audit.store.storage.objects import checked_name, label
 from audit.store.storage.records import ArchivedError, NameTakenError, StoredSite
 
 _LONGEST_NAME = 200
@@ -63,10 +63,7 @@ def rename_site(connection: sqlite3.Connection, site_id: int, name: str, actor: 
 
 def _claimed(connection: sqlite3.Connection, name: str, site_id: int | None = None) -> str:
     """The name as it is kept, which is then no site's former name."""
-    name = label(name)
-    if not 0 < len(name) <= _LONGEST_NAME:
-        message = f"Found a name of {len(name)} characters; expected 1 to {_LONGEST_NAME}."
-        raise InputError(Problem(message, 'Give the site a name, such as "Harbour tower".', place="name"))
+    name = checked_name(name, _LONGEST_NAME, 'Give the site a name, such as "Harbour tower".')
     holder = site_named(connection, name)
     if holder and holder.id != site_id and folded(holder.name) == folded(name):
         message = f'There is {"an archived" if holder.archived else "a"} site called "{name}" already.'

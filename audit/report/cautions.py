@@ -21,7 +21,7 @@ _LIFT_ONLY = Caution(
 """For the summary of several pumps. In a pump's own section, a finding says this."""
 
 
-def cautions(pump: PumpResult) -> Iterator[Caution]:
+def of_pump(pump: PumpResult) -> Iterator[Caution]:
     if pump.now:
         yield Caution(
             f"The pump changed, so it is judged as it has run since {moment(pump.now.since)}.",
@@ -42,7 +42,7 @@ def cautions(pump: PumpResult) -> Iterator[Caution]:
         yield Caution(f"{quantity.capitalize()} was not measured.", f"It was estimated {how}.")
 
 
-def shared_cautions(result: Result) -> list[tuple[str, Caution]]:
+def of_site(result: Result) -> list[tuple[str, Caution]]:
     """Each caution once, after the pumps that it holds for. The checks not made come last."""
     ran = [pump for pump in result.pumps if pump.totals.run_hours != 0]
 
@@ -54,7 +54,7 @@ def shared_cautions(result: Result) -> list[tuple[str, Caution]]:
     holders: dict[Caution, list[str]] = {}
     lacking: dict[str, list[str]] = {}
     for pump in result.pumps:
-        own = [*cautions(pump), *[_LIFT_ONLY] * pump.head_is_lift_only] if pump in ran else [_IDLE]
+        own = [*of_pump(pump), *[_LIFT_ONLY] * pump.head_is_lift_only] if pump in ran else [_IDLE]
         for caution in own:
             holders.setdefault(caution, []).append(pump.id)
     for pump in ran:
