@@ -34,6 +34,10 @@ def print_review(review: Review, page: Path) -> None:
             for pump in site.pumps:
                 if pump.periods:
                     _print_pump(out, site, pump)
+            for station in site.stations:
+                for saving in station.changes:
+                    said = text.saving_sentence(saving, site.currency)
+                    out.print(plain(f"Station {station.id}, {saving.date}. {said}"), end="\n\n")
     if review.ranking:
         ranks = text.ranking(review.ranking[:_MOST_ROWS], with_site)
         _print_table(out, "What could be saved a year", ranks, 2, len(review.ranking))

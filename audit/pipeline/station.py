@@ -17,9 +17,14 @@ from audit.units.display import Display
 
 
 def station_result(
-    name: str, members: Sequence[Operation], results: Sequence[PumpResult], location: Location
+    name: str,
+    members: Sequence[Operation],
+    results: Sequence[PumpResult],
+    location: Location,
+    since_ms: int | None = None,
 ) -> StationResult:
-    pumps, staging, saving = SetOperation(members), None, None
+    """With `since_ms`, its findings and savings are of the running from then on. Its totals stay whole."""
+    pumps, staging, saving = SetOperation(members, since_ms), None, None
     balance = set_balance(pumps)
     findings: list[Finding] = []
     assessed, not_assessed = [], []

@@ -51,7 +51,7 @@ def _environment() -> Environment:
         moment=display.moment,
         period=display.period,
         tied=_tied,
-        sentences=_sentences,
+        sentences=sentences,
         css_string=_css_string,
     )
     environment.globals.update(
@@ -76,7 +76,7 @@ def _tied(text: str) -> str:
     return re.sub(_UNBROKEN, "\N{NO-BREAK SPACE}", text)
 
 
-def _sentences(text: str) -> list[str]:
+def sentences(text: str) -> list[str]:
     return re.split(r"(?<=\.) (?=[A-Z])", text)
 
 

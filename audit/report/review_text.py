@@ -173,6 +173,11 @@ def saving_sentence(saving: VerifiedSaving, currency: str | None) -> str:
     return f"{said}. From {saving.days_before} running days before and {saving.days_after} after."
 
 
+def saving_tone(saving: VerifiedSaving) -> str:
+    """The class of the notice that holds its sentence."""
+    return {"saving": "pass", "increase": "warning"}.get(saving.verdict, "incomplete")
+
+
 def worth(saving: Recoverable | None, currency: str | None) -> str:
     """A year's saving in money, or in kWh where there is no tariff."""
     if saving is None:
@@ -202,6 +207,20 @@ def ranking(ranks: Sequence[Rank], with_site: bool) -> Columns:
 
 def pressing(findings: Sequence[TrackedFinding]) -> list[TrackedFinding]:
     return [finding for finding in findings if finding.severity != "info"]
+
+
+def told_once(findings: Sequence[TrackedFinding]) -> list[TrackedFinding]:
+    """Each finding stands alone, but a page gives a diagnosis and its field tests only with the first."""
+    first: dict[str, TrackedFinding] = {}
+    told = []
+    for each in findings:
+        shown = each.diagnosis if each.status != "cleared" else None
+        if shown and (teller := first.setdefault(shown, each)) is not each:
+            message = each.message.replace(shown, f"Its likely cause is under “{teller.title}”.")
+            next_step = None if each.next_step == teller.next_step else each.next_step
+            each = each.model_copy(update={"message": message, "next_step": next_step, "diagnosis": None})
+        told.append(each)
+    return told
 
 
 def tally(findings: Sequence[TrackedFinding]) -> str:

@@ -7,6 +7,7 @@ from pydantic import Field
 from audit.result.base import Interval, Range, Record
 from audit.result.findings import SEVERITIES, Control, Finding, NotAssessed, Saving, Severity, Year
 from audit.result.history import PumpHistory
+from audit.result.overlap import Claim, separate
 from audit.result.performance import (
     Acceptance,
     Curve,
@@ -155,15 +156,18 @@ def separate_savings(
     pumps: list[PumpResult], stations: list[StationResult], if_confirmed: bool = False
 ) -> list[Saving]:
     """The savings that may be added: each pump's largest, or its station's where that is more than theirs."""
-    best = {pump.id: (if_confirmed and pump.saving_if_confirmed) or pump.confirmed_saving for pump in pumps}
-    own: list[Saving | None] = []
-    for station in stations:
-        theirs = sum(saving.kwh_per_year.value for name in station.pumps if (saving := best.get(name)))
-        for saving in station.savings:
-            if (if_confirmed or not saving.caveat) and saving.kwh_per_year.value > theirs:
-                own.append(saving)
-                best |= dict.fromkeys(station.pumps)
-    return [saving for saving in (*best.values(), *own) if saving]
+    of_pumps = [
+        Claim(saving, saving.kwh_per_year.value, pump.id)
+        for pump in pumps
+        if (saving := (if_confirmed and pump.saving_if_confirmed) or pump.confirmed_saving)
+    ]
+    of_stations = [
+        Claim(each, each.kwh_per_year.value, station.id, station.pumps)
+        for station in stations
+        for each in station.savings
+        if if_confirmed or not each.caveat
+    ]
+    return separate([*of_pumps, *of_stations])
 
 
 class InputFile(Record):

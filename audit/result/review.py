@@ -46,6 +46,8 @@ class TrackedFinding(Record):
     kwh_per_year: float | None = None
     cost_per_year: float | None = None
     """What the best measure against it would save, as the period that last showed it had it."""
+    diagnosis: str | None = None
+    """The part of `message` that gives the likely cause. Several findings may share it."""
 
 
 class Usage(Record):
@@ -163,6 +165,19 @@ class PumpReview(Record):
     """A larger one that is in doubt."""
 
 
+class StationReview(Record):
+    """A set of parallel pumps as a whole, since the last work that was dated on all of them."""
+
+    id: str
+    pumps: list[str]
+    changes: list[VerifiedSaving] = []
+    """The work that is dated on every one of its pumps, measured on their sum."""
+    findings: list[TrackedFinding] = []
+    """Its warnings. They are also listed with its first pump's, and count toward that pump's verdict."""
+    recoverable: Recoverable | None = None
+    if_confirmed: Recoverable | None = None
+
+
 class Rank(Recoverable):
     """A pump's place in the ranking. Its own figures are the larger of `confirmed` and `if_confirmed`."""
 
@@ -189,6 +204,7 @@ class SiteReview(Record):
     periods: list[Usage]
     """All pumps together. `coverage` is that of the least logged."""
     pumps: list[PumpReview]
+    stations: list[StationReview] = []
     ranking: list[Rank]
     notes: list[str] = []
     open_questions: int = 0

@@ -1,6 +1,5 @@
 """Findings followed from period to period. Only a check that was made, on enough data, clears one."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from audit.checks.catalogue import CHECKS, ESSENTIAL
@@ -8,9 +7,11 @@ from audit.result.findings import SEVERITIES, Finding
 from audit.result.model import Verdict
 from audit.result.review import Drift, Status, TrackedFinding
 from audit.review.energy import Sums
-from audit.store.digests.digest import Checked, StationDigest
+from audit.store.digests.digest import Checked
 from audit.units.display import deviation
 
+UNTIMED = "the test"
+"""Stands for the period of readings that have no time stamps."""
 DRIFT = "efficiency-drift"
 LEAST_DRIFT = 0.03
 """The rise of the deviation since the baseline from which it is a finding."""
@@ -35,19 +36,14 @@ class Tracker:
 
     def next_period(self, name: str, checked: Checked | None, sums: Sums) -> list[TrackedFinding]:
         raised: dict[str, Finding] = {}
+        diagnosis = checked.diagnosis if checked else None
         for finding in checked.findings if checked else ():
             raised.setdefault(finding.code, finding)
         tracked = []
         for code, finding in raised.items():
             earlier = self._open.get(code)
-            now = TrackedFinding(
-                **finding.model_dump(
-                    include={"code", "severity", "title", "next_step", "kwh_per_year", "cost_per_year"}
-                ),
-                message=" ".join(filter(None, (finding.message, finding.caveat))),
-                status="persisting" if earlier else "new",
-                since=earlier.finding.since if earlier else name,
-            )
+            since = earlier.finding.since if earlier else name
+            now = tracked_since(finding, since, "persisting" if earlier else "new", diagnosis)
             self._open[code] = _Open(now, sums)
             tracked.append(now)
         for code in [code for code in self._open if code not in raised]:
@@ -57,6 +53,20 @@ class Tracker:
             if status == "cleared":
                 del self._open[code]
         return in_order(tracked)
+
+
+def tracked_since(
+    finding: Finding, since: str, status: Status, diagnosis: str | None = None
+) -> TrackedFinding:
+    return TrackedFinding(
+        **finding.model_dump(
+            include={"code", "severity", "title", "next_step", "kwh_per_year", "cost_per_year"}
+        ),
+        message=" ".join(filter(None, (finding.message, finding.caveat))),
+        status=status,
+        since=since,
+        diagnosis=diagnosis if diagnosis and diagnosis in finding.message else None,
+    )
 
 
 def _clears(code: str, checked: Checked | None, sums: Sums, seen_in: Sums) -> bool:
@@ -79,25 +89,6 @@ def verdict_of(findings: list[TrackedFinding], latest: Checked | None) -> Verdic
     if "warning" in severities:
         return "attention"
     return latest.verdict if latest else "incomplete"
-
-
-def station_findings(
-    stations: Sequence[StationDigest], pump: str, periods: list[str]
-) -> list[TrackedFinding]:
-    """A station's warnings are of its whole record, and are listed once, with its first pump."""
-    return [
-        TrackedFinding(
-            **finding.model_dump(include={"code", "severity", "next_step", "kwh_per_year", "cost_per_year"}),
-            title=f"Station {station.id}: {finding.title}",
-            message=finding.message,
-            status="persisting" if periods[1:] else "new",
-            since=periods[0] if periods else "the test",
-        )
-        for station in stations
-        if station.pumps[0] == pump
-        for finding in station.findings
-        if finding.severity != "info"
-    ]
 
 
 def drift_finding(drift: Drift, periods: list[tuple[str, str]]) -> TrackedFinding | None:

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from audit.output import slug
-from audit.result.base import Range
+from audit.report.review_text import told_once
 from audit.result.findings import Severity
-from audit.result.review import VerifiedSaving
+from audit.result.review import Recoverable, StationReview, VerifiedSaving
 from audit.review.site_summary import PumpSummary, SiteSummary
 from audit.store.finding_steps import FindingStatus, FindingStep
 
@@ -19,8 +19,10 @@ class YearlySaving:
     cost: float | None
 
     @classmethod
-    def of(cls, kwh: Range | None, cost: Range | None) -> "YearlySaving | None":
-        return cls(kwh.value, cost.value if cost else None) if kwh else None
+    def of(cls, saving: Recoverable | VerifiedSaving | None) -> "YearlySaving | None":
+        if saving is None or saving.kwh_per_year is None:
+            return None
+        return cls(saving.kwh_per_year.value, saving.cost_per_year.value if saving.cost_per_year else None)
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class FollowUp:
     """A finding, or a measure that would save energy, with what has been decided about it."""
 
     pump: str
+    """A pump's id, or a `station_name`."""
     code: str
     title: str
     raised: bool = False
@@ -36,6 +39,8 @@ class FollowUp:
     """None for a measure, and for a finding that has gone."""
     message: str = ""
     next_step: str | None = None
+    diagnosed: bool = False
+    """Whether its next step is the diagnosis's field tests."""
     saving: YearlySaving | None = None
     steps: tuple[FindingStep, ...] = ()
     verification: VerifiedSaving | None = None
@@ -50,10 +55,20 @@ class FollowUp:
         return self.steps[-1].date if self.status == "done" else None
 
 
+def station_name(station_id: str) -> str:
+    """What its findings are kept under. Its bare id could be a pump's as well."""
+    return f"Station {station_id}"
+
+
 def follow_ups(site: SiteSummary, steps: Sequence[FindingStep]) -> list[FollowUp]:
     """What is raised now, and then whatever was decided about earlier and has since gone."""
-    found = {(each.pump, each.code): each for pump in site.pumps for each in _raised(pump)}
-    changes = {(pump.id, change.date): change for pump in site.pumps for change in pump.changes}
+    owners: dict[str, PumpSummary | StationReview] = {station_name(each.id): each for each in site.stations}
+    of_stations = {finding.code for each in site.stations for finding in each.findings}
+    for pump in site.pumps:
+        own = [each for each in pump.findings if each.code not in of_stations]
+        owners[pump.id] = pump.model_copy(update={"findings": own})
+    found = {(name, each.code): each for name, owner in owners.items() for each in _raised(name, owner)}
+    changes = {(name, change.date): change for name, owner in owners.items() for change in owner.changes}
     for step in steps:
         item = found.get((step.pump, step.code)) or FollowUp(step.pump, step.code, step.title)
         then = None if step.kwh_per_year is None else YearlySaving(step.kwh_per_year, step.cost_per_year)
@@ -66,52 +81,67 @@ def follow_ups(site: SiteSummary, steps: Sequence[FindingStep]) -> list[FollowUp
     return list(found.values())
 
 
-def _raised(pump: PumpSummary) -> Iterator[FollowUp]:
-    for each in pump.findings:
-        saving = None if each.kwh_per_year is None else YearlySaving(each.kwh_per_year, each.cost_per_year)
+def _raised(name: str, owner: PumpSummary | StationReview) -> Iterator[FollowUp]:
+    for each in told_once(owner.findings):
         yield FollowUp(
-            pump.id, each.code, each.title, True, each.severity, each.message, each.next_step, saving
+            name,
+            each.code,
+            each.title,
+            raised=True,
+            severity=each.severity,
+            message=each.message,
+            next_step=each.next_step,
+            diagnosed=each.diagnosis is not None,
+            saving=None if each.kwh_per_year is None else YearlySaving(each.kwh_per_year, each.cost_per_year),
         )
-    for measure in filter(None, (pump.confirmed, pump.if_confirmed)):
+    for measure in filter(None, (owner.recoverable, owner.if_confirmed)):
         # A title's figures, such as how far to trim, move from month to month. The measure stays the same.
         code = slug(re.sub(r"\d", "", measure.measure))
-        saving = YearlySaving.of(measure.kwh_per_year, measure.cost_per_year)
-        yield FollowUp(pump.id, code, measure.measure, True, None, measure.caveat or "", saving=saving)
+        saving = YearlySaving.of(measure)
+        yield FollowUp(name, code, measure.measure, raised=True, message=measure.caveat or "", saving=saving)
 
 
 @dataclass
 class SavingTotal:
     """Over pumps. Costs are added only within a currency."""
 
-    pumps: int = 0
+    pumps: set[tuple[str, str]] = field(default_factory=set)
+    """Each one's site and id."""
     kwh_per_year: float = 0.0
     cost_per_year: dict[str, float] = field(default_factory=dict)
     """By currency, which is "" where a site has a tariff but names none."""
-    unpriced_pumps: int = 0
+    unpriced_pumps: set[tuple[str, str]] = field(default_factory=set)
 
-    def add(self, saving: YearlySaving, currency: str | None, pumps: int) -> None:
-        self.pumps += pumps
+    def add(self, saving: YearlySaving, currency: str | None, pumps: set[tuple[str, str]]) -> None:
+        self.pumps |= pumps
         self.kwh_per_year += saving.kwh
         if saving.cost is None:
-            self.unpriced_pumps += pumps
+            self.unpriced_pumps |= pumps
         else:
             self.cost_per_year[currency or ""] = self.cost_per_year.get(currency or "", 0.0) + saving.cost
 
 
-def planned(items: Iterable[FollowUp], pump: str) -> YearlySaving | None:
-    """The largest that is planned on this pump. Measures on one pump overlap, so they are not added."""
-    savings = (each.saving for each in items if each.pump == pump and each.status == "planned")
+def planned(items: Iterable[FollowUp], name: str) -> YearlySaving | None:
+    """The largest that is planned on this pump or station. Its measures overlap, so they are not added."""
+    savings = (each.saving for each in items if each.pump == name and each.status == "planned")
     return max(filter(None, savings), key=lambda saving: saving.kwh, default=None)
 
 
-def verified(pump: PumpSummary) -> YearlySaving | None:
+def verified(
+    changes: Sequence[VerifiedSaving], of_its_station: Sequence[VerifiedSaving] = ()
+) -> YearlySaving | None:
     """Each dated change is measured against the time just before it, so they add up.
 
-    One that raised the energy counts against the rest, and one with no clear effect does not count.
+    One that raised the energy counts against the rest, and one with no clear effect does not count. Work that
+    shows on a pump's station as a whole counts there instead.
     """
-    clear = [each for each in pump.changes if each.verdict in ("saving", "increase")]
-    savings = list(filter(None, (YearlySaving.of(each.kwh_per_year, each.cost_per_year) for each in clear)))
-    costs = [each.cost for each in savings if each.cost is not None]
-    if not savings:
+    elsewhere = {each.date for each in _clear(of_its_station)}
+    own = (each for each in _clear(changes) if each.date not in elsewhere)
+    if not (savings := list(filter(None, map(YearlySaving.of, own)))):
         return None
+    costs = [each.cost for each in savings if each.cost is not None]
     return YearlySaving(sum(each.kwh for each in savings), sum(costs) if len(costs) == len(savings) else None)
+
+
+def _clear(changes: Sequence[VerifiedSaving]) -> list[VerifiedSaving]:
+    return [each for each in changes if each.verdict in ("saving", "increase")]

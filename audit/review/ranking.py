@@ -1,47 +1,23 @@
 """Pumps in the order of what they could save, whether that is confirmed or not."""
 
 from collections.abc import Iterable, Sequence
-from itertools import compress
-from typing import NamedTuple
 
 from audit.result.base import Range, total
-from audit.result.review import PumpReview, Rank, Recoverable
-from audit.store.digests.digest import StationDigest
+from audit.result.overlap import Claim, separate
+from audit.result.review import PumpReview, Rank, Recoverable, StationReview
 
 
-class Claim(NamedTuple):
-    """What a pump could save in a year, or a station with these `members`."""
-
-    site: str
-    name: str
-    members: Sequence[str]
-    kwh: float
-
-
-def rank_of(pump: PumpReview, site: str, currency: str | None) -> Rank | None:
-    if (largest := pump.if_confirmed or pump.recoverable) is None:
+def rank_of(owner: PumpReview | StationReview, site: str, currency: str | None) -> Rank | None:
+    if (largest := owner.if_confirmed or owner.recoverable) is None:
         return None
     return Rank(
         **dict(largest),
         site=site,
-        pump=pump.id,
+        pump=owner.id,
         currency=currency,
-        confirmed=pump.recoverable,
-        if_confirmed=pump.if_confirmed,
-    )
-
-
-def station_rank(station: StationDigest, site: str, currency: str | None) -> Rank | None:
-    if (largest := station.if_confirmed or station.confirmed) is None:
-        return None
-    return Rank(
-        **dict(largest),
-        site=site,
-        pump=station.id,
-        currency=currency,
-        confirmed=station.confirmed,
-        if_confirmed=station.if_confirmed,
-        members=station.pumps,
+        confirmed=owner.recoverable,
+        if_confirmed=owner.if_confirmed,
+        members=owner.pumps if isinstance(owner, StationReview) else [],
     )
 
 
@@ -69,21 +45,9 @@ def totals(ranks: Sequence[Rank]) -> dict[str, Range | None]:
 
 
 def _separate(savings: Sequence[tuple[Rank, Recoverable]]) -> list[Recoverable]:
-    claims = [Claim(rank.site, rank.pump, rank.members, each.kwh_per_year.value) for rank, each in savings]
-    return [each for _, each in compress(savings, counted(claims))]
-
-
-def counted(claims: Sequence[Claim]) -> list[bool]:
-    """As in a report, a station's saving stands in place of its pumps' if it is more than theirs."""
-    of_pumps = {(each.site, each.name): place for place, each in enumerate(claims) if not each.members}
-    counts = [not each.members for each in claims]
-    for place, station in enumerate(claims):
-        theirs = [of_pumps[key] for name in station.members if (key := (station.site, name)) in of_pumps]
-        if station.members and station.kwh > sum(claims[each].kwh for each in theirs):
-            counts[place] = True
-            for each in theirs:
-                counts[each] = False
-    return counts
+    return separate(
+        Claim(each, each.kwh_per_year.value, rank.pump, rank.members, rank.site) for rank, each in savings
+    )
 
 
 def _one_currency(ranks: Sequence[Rank]) -> bool:

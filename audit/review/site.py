@@ -7,20 +7,29 @@ from dataclasses import dataclass
 import polars as pl
 
 from audit.checks.catalogue import ESSENTIAL
-from audit.result.review import Drift, PeriodKind, PumpPeriod, PumpReview, Recoverable, SiteReview
+from audit.result.review import (
+    Drift,
+    PeriodKind,
+    PumpPeriod,
+    PumpReview,
+    Recoverable,
+    SiteReview,
+    StationReview,
+)
 from audit.review.drift import costed, drift
 from audit.review.energy import Sums, pump_period, site_period, sums_by_period
-from audit.review.findings import Tracker, drift_finding, in_order, station_findings, verdict_of
-from audit.review.ranking import rank_of, ranked, station_rank
+from audit.review.findings import UNTIMED, Tracker, drift_finding, in_order, verdict_of
+from audit.review.ranking import rank_of, ranked
 from audit.review.silence import SiteRhythm, silence_finding
+from audit.review.station import listed_with, review_station
 from audit.review.strays import without_strays
-from audit.review.verification import verify
+from audit.review.verification import verify_all
 from audit.review.yearly import yearly
 from audit.site.load import parse_toml, validate
 from audit.site.model import Location, Pump, Site
 from audit.store.digests import derived
-from audit.store.digests.calendar import Span, moment_at, spans
-from audit.store.digests.digest import ChannelSpan, PumpDigest, StationDigest
+from audit.store.digests.calendar import Span, moment_at, span_name, spans
+from audit.store.digests.digest import ChannelSpan, PumpDigest
 from audit.store.digests.hours import HOUR_MS
 from audit.store.matching.references import SITE_FILE
 from audit.store.storage.catalogue import Store
@@ -38,7 +47,7 @@ class _Frame:
     kind: PeriodKind
     periods: Sequence[Span]
     rhythm: SiteRhythm
-    stations: Sequence[StationDigest]
+    stations: Sequence[StationReview]
 
 
 def review_site(
@@ -62,14 +71,12 @@ def review_site(
         today or dt.datetime.now(location.zone).date(),
         location.silent_after_s,
     )
-    frame = _Frame(
-        location,
-        kind,
-        list(spans(min(days), max(days), kind)) if days else [],
-        rhythm,
-        digest.summary.stations,
-    )
+    periods = list(spans(min(days), max(days), kind)) if days else []
+    names = [span_name(span.start, kind) for span in periods]
+    stations = [review_station(each, site, hours, names) for each in digest.summary.stations]
+    frame = _Frame(location, kind, periods, rhythm, stations)
     pumps = [_review_pump(pump, hours[pump.id], digests[pump.id], frame) for pump in site.pumps]
+    owners: list[PumpReview | StationReview] = [*pumps, *stations]
     timed = [pump for pump in pumps if pump.periods]
     metered = [_is_metered(pump) for pump in timed]
     return SiteReview(
@@ -84,12 +91,8 @@ def review_site(
         uploads=[upload.id for upload in history.uploads],
         periods=[site_period(same, metered) for same in zip(*(pump.periods for pump in timed), strict=True)],
         pumps=pumps,
-        ranking=ranked(
-            [
-                *(rank_of(pump, history.site.name, location.currency) for pump in pumps),
-                *(station_rank(each, history.site.name, location.currency) for each in frame.stations),
-            ]
-        ),
+        stations=stations,
+        ranking=ranked(rank_of(each, history.site.name, location.currency) for each in owners),
         notes=[*digest.summary.notes, *_pump_notes(pumps), *stray_notes],
         open_questions=digest.summary.open_questions,
     )
@@ -123,11 +126,11 @@ def _review_pump(pump: Pump, hours: pl.DataFrame, digest: PumpDigest, frame: _Fr
     found = costed(drift(hours, pump), hours, yearly(hours, pump.hours_per_year), pump.costs.overhaul)
     rows = _periods(hours, digest, frame) if len(hours) else []
     latest = digest.periods.get(frame.periods[-1].start) if rows else digest.whole
-    findings = rows[-1].findings if rows else Tracker().next_period("the test", latest, Sums(1, {}, []))
+    findings = rows[-1].findings if rows else Tracker().next_period(UNTIMED, latest, Sums(1, {}, []))
     of_the_review = (
         drift_finding(found, [(row.name, row.start) for row in rows]),
         silence_finding(digest.channels, frame.rhythm, frame.kind),
-        *station_findings(frame.stations, pump.id, [row.name for row in rows]),
+        *listed_with(pump.id, frame.stations),
     )
     findings = in_order([*findings, *filter(None, of_the_review)])
     assessed = latest is not None and set(ESSENTIAL) <= set(latest.assessed)
@@ -139,10 +142,7 @@ def _review_pump(pump: Pump, hours: pl.DataFrame, digest: PumpDigest, frame: _Fr
         last_reading=max((each.end for each in digest.channels), default=None),
         periods=rows,
         drift=found,
-        changes=[
-            verify(hours, change, dates, pump.hours_per_year)
-            for change in sorted(pump.changes, key=lambda change: change.date)
-        ],
+        changes=verify_all(hours, pump.changes, dates, pump.hours_per_year),
         findings=findings,
         assessed=assessed,
         not_assessed=[each.title for each in latest.not_assessed]

@@ -8,7 +8,14 @@ from typing import Literal
 
 from audit.result.base import Record
 from audit.result.model import Verdict
-from audit.result.review import PumpReview, Rank, Recoverable, SiteReview, TrackedFinding, VerifiedSaving
+from audit.result.review import (
+    PumpReview,
+    Recoverable,
+    SiteReview,
+    StationReview,
+    TrackedFinding,
+    VerifiedSaving,
+)
 from audit.review.fleet import try_review
 from audit.store.digests.derived import USUAL_PERIOD
 from audit.store.storage import scratch
@@ -33,7 +40,7 @@ class PumpSummary(Record):
     specific_energy_change: float | None = None
     """As a share of the last month before it that has a figure."""
     specific_energy_by_period: list[float | None] = []
-    confirmed: Recoverable | None
+    recoverable: Recoverable | None
     if_confirmed: Recoverable | None
     findings: list[TrackedFinding]
     """Those that are open, the most severe first."""
@@ -53,8 +60,7 @@ class SiteSummary(Record):
     questions: int = 0
     """Answers that would bring files which are set aside back into use."""
     pumps: list[PumpSummary] = []
-    stations: list[Rank] = []
-    """Those that could save by better staging."""
+    stations: list[StationReview] = []
     basis: str = ""
     """Stands for the uploads that it was made from, and for the day, which decides if a logger is silent."""
 
@@ -111,7 +117,7 @@ def _made(store: Store, site: StoredSite) -> SiteSummary:
         currency=review.currency,
         questions=review.open_questions,
         pumps=[_of_pump(pump) for pump in review.pumps],
-        stations=[rank for rank in review.ranking if rank.members],
+        stations=review.stations,
         basis=basis,
     )
 
@@ -121,7 +127,7 @@ def _of_pump(pump: PumpReview) -> PumpSummary:
         id=pump.id,
         name=pump.name,
         verdict=pump.verdict,
-        confirmed=pump.recoverable,
+        recoverable=pump.recoverable,
         if_confirmed=pump.if_confirmed,
         findings=[each for each in pump.findings if each.status != "cleared"],
         last_reading=pump.last_reading,

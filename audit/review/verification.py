@@ -36,7 +36,15 @@ _MOST_BLOCKS = 60
 """Three days each, over both windows. Errors last longer than that."""
 
 
-def verify(
+def verify_all(
+    hours: pl.DataFrame, changes: Sequence[Change], dates: Sequence[dt.date], run_hours_per_year: float | None
+) -> list[VerifiedSaving]:
+    """Oldest first. `dates` are those of all the work that could have moved the energy."""
+    in_order = sorted(changes, key=lambda change: change.date)
+    return [_verify(hours, change, dates, run_hours_per_year) for change in in_order]
+
+
+def _verify(
     hours: pl.DataFrame, change: Change, others: Sequence[dt.date], run_hours_per_year: float | None
 ) -> VerifiedSaving:
     """Up to 90 days on each side are used, short of any other change. The day itself is left out.

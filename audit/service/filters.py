@@ -3,6 +3,8 @@
 import datetime as dt
 from collections.abc import Callable, Sequence
 
+from audit.report.page import sentences
+from audit.review.follow_up import station_name
 from audit.review.silence import last_day
 from audit.service.forms.plain_words import form_for, plain, with_form_names
 from audit.units import display
@@ -69,5 +71,7 @@ FILTERS: dict[str, Callable[..., object]] = {
     "plain": plain,
     "sparkline": sparkline,
     "specific_energy": lambda kwh_m3, units: display.Display(units).specific_energy(kwh_m3),
+    "sentences": sentences,
+    "station_name": station_name,
     "with_form_names": with_form_names,
 }

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress
 from typing import Any, Literal
 
 import polars as pl
@@ -11,9 +10,9 @@ from audit.report.export import csv_bytes
 from audit.report.overview import VERDICTS
 from audit.report.review_text import pressing
 from audit.result.findings import SEVERITIES, Severity
-from audit.result.review import Rank, TrackedFinding
-from audit.review.follow_up import FollowUp, SavingTotal, YearlySaving, planned, verified
-from audit.review.ranking import Claim, counted
+from audit.result.overlap import Claim, separate
+from audit.result.review import StationReview, TrackedFinding
+from audit.review.follow_up import FollowUp, SavingTotal, YearlySaving, planned, station_name, verified
 from audit.review.silence import SILENT
 from audit.review.site_summary import PumpSummary, SiteSummary
 from audit.service.api_models import FleetRowBody
@@ -53,16 +52,16 @@ class FleetRow:
     if_confirmed: YearlySaving | None = None
     planned: YearlySaving | None = None
     verified: YearlySaving | None = None
-    station: Rank | None = None
-    """A station has a row only for its saving. Its findings are with its first pump's."""
+    station: StationReview | None = None
+    """A station has a row only for its savings. Its warnings are counted with its first pump's."""
 
     @property
     def id(self) -> str:
-        return self.pump.id if self.pump else self.station.pump if self.station else ""
+        return self.pump.id if self.pump else self.station.id if self.station else ""
 
     @property
     def members(self) -> list[str]:
-        return self.station.members if self.station else []
+        return self.station.pumps if self.station else []
 
     @property
     def _pressing(self) -> list[TrackedFinding]:
@@ -80,20 +79,20 @@ class FleetRow:
 
 def rows_of(site: SiteSummary, items: Sequence[FollowUp]) -> Iterator[FleetRow]:
     for pump in site.pumps:
-        yield FleetRow(site, pump, *_savings(pump), planned(items, pump.id), verified(pump))
+        of_its_station = [
+            change for each in site.stations if pump.id in each.pumps for change in each.changes
+        ]
+        found, if_confirmed = map(YearlySaving.of, (pump.recoverable, pump.if_confirmed))
+        yield FleetRow(
+            site, pump, found, if_confirmed, planned(items, pump.id), verified(pump.changes, of_its_station)
+        )
     for station in site.stations:
-        found, if_confirmed = _savings(station)
-        yield FleetRow(site, found=found, if_confirmed=if_confirmed, station=station)
+        found, if_confirmed = map(YearlySaving.of, (station.recoverable, station.if_confirmed))
+        savings = found, if_confirmed, planned(items, station_name(station.id)), verified(station.changes)
+        if any(savings):
+            yield FleetRow(site, None, *savings, station)
     if not site.pumps:
         yield FleetRow(site)
-
-
-def _savings(owner: PumpSummary | Rank) -> tuple[YearlySaving | None, YearlySaving | None]:
-    found, if_confirmed = (
-        YearlySaving.of(each.kwh_per_year, each.cost_per_year) if each else None
-        for each in (owner.confirmed, owner.if_confirmed)
-    )
-    return found, if_confirmed
 
 
 def selected(rows: Sequence[FleetRow], query: FleetQuery) -> list[FleetRow]:
@@ -148,10 +147,15 @@ def _urgency(key: SortKey, rows: Sequence[FleetRow]) -> Callable[[FleetRow], Any
 def totals(rows: Sequence[FleetRow]) -> dict[str, SavingTotal]:
     sums = {stage: SavingTotal() for stage in STAGES}
     for stage, total in sums.items():
-        saving = [(row, each) for row in rows if (each := getattr(row, stage))]
-        claims = [Claim(row.site.name, row.id, row.members, each.kwh) for row, each in saving]
-        for row, each in compress(saving, counted(claims)):
-            total.add(each, row.site.currency, len(row.members) or 1)
+        claims = [
+            Claim(row, saving.kwh, row.id, row.members, row.site.name)
+            for row in rows
+            if (saving := getattr(row, stage))
+        ]
+        # Each piece of work is verified on a station or on its pumps, so those savings never overlap.
+        for row in [each.saving for each in claims] if stage == "verified" else separate(claims):
+            pumps = {(row.site.name, name) for name in row.members or [row.id]}
+            total.add(getattr(row, stage), row.site.currency, pumps)
     return sums
 
 

@@ -45,7 +45,7 @@ async def mark(
     """Without a date, a decision is today's. Work needs its own."""
     ((_, items),) = await followed(service, [site])
     if not (item := next((each for each in items if (each.pump, each.code) == (pump, code)), None)):
-        message = f'Pump "{label(pump)}" has no finding "{label(code)}".'
+        message = f'"{label(pump)}" has no finding "{label(code)}".'
         raise NotFoundError(Problem(message, "Choose one from the site's findings as they stand now."))
     if len(note) > LONGEST_NOTE:
         message = f"The note has {len(note)} characters; expected at most {LONGEST_NOTE}."

@@ -43,6 +43,8 @@ class SetDuties:
 @dataclass(frozen=True)
 class SetOperation:
     members: Sequence[Operation]
+    since_ms: int | None = None
+    """Running before this moment is not judged."""
 
     @cached_property
     def rows(self) -> ParallelRows:
@@ -67,7 +69,8 @@ class SetOperation:
 
     @cached_property
     def steady(self) -> Mask:
-        return self.for_all_running(lambda rows: rows.steady) & self.rows.settled
+        steady = self.for_all_running(lambda rows: rows.steady) & self.rows.settled
+        return steady if self.since_ms is None else steady & (self.lead.rows.start_ms >= self.since_ms)
 
     @cached_property
     def duties(self) -> SetDuties:

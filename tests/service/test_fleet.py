@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from audit.result.base import Range
-from audit.result.review import Rank, Recoverable, TrackedFinding, VerifiedSaving
+from audit.result.review import Recoverable, StationReview, TrackedFinding, VerifiedSaving
 from audit.review.follow_up import follow_ups
 from audit.review.site_summary import PumpSummary, SiteSummary
 from audit.service import site_changes
@@ -41,7 +41,7 @@ def change(verdict, kwh, cost):
 
 
 def pump(name, verdict="pass", **given):
-    nothing = {"name": None, "confirmed": None, "if_confirmed": None, "last_reading": None}
+    nothing = {"name": None, "recoverable": None, "if_confirmed": None, "last_reading": None}
     return PumpSummary(id=name, verdict=verdict, **(nothing | {"findings": [], "changes": []} | given))
 
 
@@ -55,7 +55,7 @@ def fleet():
         "A",
         "attention",
         energy_kwh=10,
-        confirmed=measure(1000, 100),
+        recoverable=measure(1000, 100),
         findings=[
             finding("off-bep", kwh=400, cost=40),
             finding("worn", kwh=700, cost=70),
@@ -67,16 +67,16 @@ def fleet():
     second = pump(
         "B",
         "fail",
-        confirmed=measure(300, 30),
+        recoverable=measure(300, 30),
         if_confirmed=measure(9000, 900),
         findings=[finding("logger-silent", "critical")],
         last_reading=dt.datetime(2025, 1, 1, tzinfo=dt.UTC),
     )
     sites = [
         ("=Harbour", "EUR", [first, second]),
-        ("Mill", "SEK", [pump("C", energy_kwh=30, confirmed=measure(500, 600))]),
+        ("Mill", "SEK", [pump("C", energy_kwh=30, recoverable=measure(500, 600))]),
         ("New", None, []),
-        ("Well", None, [pump("D", "incomplete", energy_kwh=20, confirmed=measure(50))]),
+        ("Well", None, [pump("D", "incomplete", energy_kwh=20, recoverable=measure(50))]),
     ]
     steps = [
         step("off-bep", "planned"),
@@ -95,7 +95,7 @@ def fleet():
 
 def test_totals_take_one_measure_a_pump_and_keep_currencies_apart(fleet):
     sums = {
-        stage: (each.kwh_per_year, each.cost_per_year, each.unpriced_pumps)
+        stage: (each.kwh_per_year, each.cost_per_year, len(each.unpriced_pumps))
         for stage, each in totals(fleet).items()
     }
     assert sums == {
@@ -108,16 +108,13 @@ def test_totals_take_one_measure_a_pump_and_keep_currencies_apart(fleet):
 
 @pytest.mark.parametrize(("staging", "found", "first"), [(900, (950, 3), "Set"), (400, (750, 3), "B")])
 def test_a_station_s_saving_replaces_its_pumps_only_if_it_is_more(staging, found, first):
-    saving = measure(staging)
-    station = Rank(
-        **dict(saving), site="Tower", pump="Set", currency=None, confirmed=saving, members=["A", "B"]
-    )
-    pumps = [pump(name, confirmed=measure(kwh)) for name, kwh in (("A", 200), ("B", 500), ("Apart", 50))]
+    station = StationReview(id="Set", pumps=["A", "B"], recoverable=measure(staging))
+    pumps = [pump(name, recoverable=measure(kwh)) for name, kwh in (("A", 200), ("B", 500), ("Apart", 50))]
     rows = list(
         rows_of(SiteSummary(site_id=1, name="Tower", state="ready", pumps=pumps, stations=[station]), [])
     )
     total = totals(rows)["found"]
-    assert (total.kwh_per_year, total.pumps) == found
+    assert (total.kwh_per_year, len(total.pumps)) == found
     assert selected(rows, FleetQuery(sort="recoverable"))[0].id == first
     assert selected(rows, FleetQuery(show="incomplete")) == []
     exported = list(csv.DictReader(as_csv(rows).decode("utf-8-sig").splitlines()))[-1]
@@ -126,6 +123,22 @@ def test_a_station_s_saving_replaces_its_pumps_only_if_it_is_more(staging, found
         "",
         staging,
     )
+
+
+@pytest.mark.parametrize(
+    ("of_the_set", "kwh"),
+    [
+        (change("saving", 300, 30), 370),
+        (change("increase", -40, -4), 30),
+        (change("inconclusive", 9, 1), 570),
+    ],
+)
+def test_work_that_shows_on_a_station_is_not_counted_again_on_its_pumps(of_the_set, kwh):
+    own_work = change("saving", 70, 7).model_copy(update={"date": JUNE})
+    pumps = [pump("A", changes=[change("saving", 500, 50), own_work]), pump("B")]
+    station = StationReview(id="A", pumps=["A", "B"], changes=[of_the_set])
+    site = SiteSummary(site_id=1, name="Tower", state="ready", pumps=pumps, stations=[station])
+    assert totals(list(rows_of(site, [])))["verified"].kwh_per_year == kwh
 
 
 @pytest.mark.parametrize(
@@ -210,6 +223,14 @@ def test_a_finding_is_planned_and_done_and_its_saving_is_verified(client):
         each for each in client.get(address).json()["findings"] if each["code"] == "power-mismatch"
     )
     key = {"pump": mismatch["pump"], "code": "power-mismatch"}
+    reviewed = client.get(f"/api/v1/sites/{site}/review").json()["pumps"][0]["findings"]
+    first, second = (each for each in reviewed if each["diagnosis"])
+    assert first["diagnosis"] in second["message"]
+    for name in ("findings", "review"):
+        text_shown = " ".join(read(client, f"/sites/{site}/{name}").text.split())
+        assert (text_shown.count(first["diagnosis"]), text_shown.count(first["next_step"][:40])) == (1, 1), (
+            name
+        )
     assert (mismatch["status"], row()["planned_kwh_per_year"]) == ("open", None)
     assert (
         "Planned for 1 Feb 2025. Ordered <parts>"
@@ -239,6 +260,6 @@ def test_a_finding_is_planned_and_done_and_its_saving_is_verified(client):
 
     client.post(f"/api/v1/sites/{site}/uploads", files={"file": ("site.toml", text)})
     assert row()["verified_kwh_per_year"] is None
-    assert "no longer have this pump's work of 1 Feb 2025" in read(client, f"/sites/{site}/findings").text
+    assert "no longer have the work of 1 Feb 2025" in read(client, f"/sites/{site}/findings").text
     client.post(f"/sites/{site}/archive")
     assert client.get("/api/v1/fleet?search=overhaul").json() == []

@@ -9,7 +9,7 @@ from fastapi.concurrency import run_in_threadpool
 
 from audit.errors import InputError, Problem
 from audit.report.overview import VERDICTS
-from audit.report.review_text import saving_sentence
+from audit.report.review_text import saving_sentence, saving_tone
 from audit.review.follow_up import FollowUp
 from audit.review.site_summary import PumpSummary, SiteSummary
 from audit.service import following
@@ -63,7 +63,7 @@ def _date(posted: Posted) -> dt.date | None:
 def _by_pump(
     summary: SiteSummary, items: Sequence[FollowUp]
 ) -> list[tuple[str, PumpSummary | None, list[FollowUp]]]:
-    """The worst verdict first, and last any pump that the settings no longer have."""
+    """The worst verdict first, and then the stations, and any pump that the settings no longer have."""
     pumps = {
         pump.id: pump for pump in sorted(summary.pumps, key=lambda pump: list(VERDICTS).index(pump.verdict))
     }
@@ -94,4 +94,5 @@ async def _show(
         longest_note=following.LONGEST_NOTE,
         name_of=name_of,
         saving_sentence=saving_sentence,
+        saving_tone=saving_tone,
     )

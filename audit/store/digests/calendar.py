@@ -29,6 +29,12 @@ def moment_at(time_ms: int, zone: dt.tzinfo | None) -> dt.datetime:
     return (dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(milliseconds=time_ms)).astimezone(zone)
 
 
+def moment_of(iso: str, zone: dt.tzinfo) -> dt.datetime:
+    """A result's time, which has no offset if the site names no time zone."""
+    moment = dt.datetime.fromisoformat(iso)
+    return moment.replace(tzinfo=moment.tzinfo or zone)
+
+
 def span_of(day: dt.date, kind: PeriodKind) -> Span:
     """The period that holds `day`. Weeks start on Monday."""
     if kind == "week":

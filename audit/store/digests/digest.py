@@ -3,7 +3,7 @@
 import datetime as dt
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 import polars as pl
@@ -16,8 +16,9 @@ from audit.result.model import PumpResult, StationResult, Verdict
 from audit.result.review import PeriodKind, Recoverable
 from audit.site.model import Pump
 from audit.store.digests.bases import period_bases
-from audit.store.digests.calendar import DAY, midnight_ms, span_of
+from audit.store.digests.calendar import DAY, midnight_ms, moment_of, span_of
 from audit.store.digests.hours import HOUR_MS, by_hour
+from audit.store.digests.since_work import pump_now, station_now
 from audit.store.matching.binding import Binding
 from audit.store.matching.channel_files import ChannelFile
 from audit.store.matching.references import SITE_FILE
@@ -34,6 +35,7 @@ class Checked(Record):
     assessed: list[str]
     not_assessed: list[NotAssessed]
     verdict: Verdict
+    diagnosis: str | None
 
 
 class ChannelSpan(Record):
@@ -123,7 +125,7 @@ def digest(binding: Binding, outcome: Outcome, kind: PeriodKind, previous: Diges
             pump.id: _pump_digest(binding, outcome, pump, result, periods[pump.id])
             for pump, result in zip(outcome.site.pumps, outcome.result.pumps, strict=True)
         },
-        stations=[_station_digest(station) for station in outcome.result.stations],
+        stations=[_station_digest(outcome, station) for station in outcome.result.stations],
         notes=[f"{problem.file}: {problem.message}" for problem in binding.warnings()],
         open_questions=len(binding.questions),
         bases=bases,
@@ -134,17 +136,22 @@ def digest(binding: Binding, outcome: Outcome, kind: PeriodKind, previous: Diges
 
 def _checked(result: PumpResult) -> Checked:
     return Checked(
-        findings=[finding.model_copy(update={"intervals": []}) for finding in result.findings],
+        findings=_without_intervals(result.findings),
         assessed=[each.check for each in result.assessed],
         not_assessed=result.not_assessed,
         verdict=result.verdict,
+        diagnosis=diagnosis.summary if (diagnosis := result.reconciliation.diagnosis) else None,
     )
+
+
+def _without_intervals(findings: Sequence[Finding]) -> list[Finding]:
+    return [finding.model_copy(update={"intervals": []}) for finding in findings]
 
 
 def _pump_digest(
     binding: Binding, outcome: Outcome, pump: Pump, result: PumpResult, periods: dict[dt.date, Checked]
 ) -> PumpDigest:
-    zone, now = outcome.site.site.zone, _since_last_change(outcome, pump, result)
+    zone, now = outcome.site.site.zone, pump_now(outcome, pump, result)
     station = outcome.site.station_of(pump)
 
     def files(channel: str) -> list[ChannelFile]:
@@ -159,8 +166,8 @@ def _pump_digest(
         channels=[
             ChannelSpan(
                 channel=use.channel,
-                start=_moment(use.start, zone),
-                end=_moment(use.end, zone),
+                start=moment_of(use.start, zone),
+                end=moment_of(use.end, zone),
                 deliveries=len({each.file.upload_id for each in files(use.channel)}),
                 interval_days=_interval_days(files(use.channel)),
             )
@@ -170,13 +177,14 @@ def _pump_digest(
     )
 
 
-def _station_digest(station: StationResult) -> StationDigest:
+def _station_digest(outcome: Outcome, whole: StationResult) -> StationDigest:
+    now = station_now(outcome, whole)
     return StationDigest(
-        id=station.id,
-        pumps=station.pumps,
-        findings=[finding.model_copy(update={"intervals": []}) for finding in station.findings],
-        confirmed=_recoverable(next((each for each in station.savings if not each.caveat), None)),
-        if_confirmed=_recoverable(next((each for each in station.savings if each.caveat), None)),
+        id=now.id,
+        pumps=now.pumps,
+        findings=_without_intervals(now.findings),
+        confirmed=_recoverable(next((each for each in now.savings if not each.caveat), None)),
+        if_confirmed=_recoverable(next((each for each in now.savings if each.caveat), None)),
     )
 
 
@@ -189,26 +197,6 @@ def _interval_days(files: Sequence[ChannelFile]) -> float | None:
     steps = [(later - earlier) / DAY for earlier, later in pairwise(accumulate(ends.values(), max))]
     latest = [step for step in steps if step > 0][-_LATEST_DELIVERIES:]
     return min(statistics.median(latest), _LONGEST_INTERVAL_DAYS) if latest else None
-
-
-def _moment(iso: str, zone: dt.tzinfo) -> dt.datetime:
-    moment = dt.datetime.fromisoformat(iso)
-    return moment.replace(tzinfo=moment.tzinfo or zone)
-
-
-def _since_last_change(outcome: Outcome, pump: Pump, result: PumpResult) -> PumpResult:
-    """The report's own result, unless work was done on the pump: what that mended no longer counts."""
-    if not (result.start and result.end):
-        return result
-    zone, station = outcome.site.site.zone, outcome.site.station_of(pump)
-    first, last = (_moment(each, zone).date() for each in (result.start, result.end))
-    if not (changes := [change.date for change in pump.changes if first <= change.date < last]):
-        return result
-    members = {name: outcome.operations[name] for name in (station.pumps if station else [pump.id])}
-    results = replace(outcome, operations=members).during(
-        midnight_ms(max(changes) + DAY, zone), midnight_ms(last + DAY, zone)
-    )
-    return next((each for each in results if each.id == pump.id), result)
 
 
 def _recoverable(saving: Saving | None) -> Recoverable | None:
