@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from itertools import chain
 
 from audit.checks import (
+    agreement,
     change,
-    data,
     design,
     duty_range,
     electrical,
@@ -13,6 +13,7 @@ from audit.checks import (
     harmful_operation,
     own_merits,
     performance,
+    reading_quality,
     sense,
     suction,
 )
@@ -48,10 +49,10 @@ CHECKS = (
     suction.suction_speed,
     performance.curve_range,
     sense.readings_at_rest,
-    data.clocks,
-    data.registers,
-    data.readings,
-    data.settings,
+    agreement.clocks,
+    agreement.registers,
+    reading_quality.readings,
+    agreement.settings,
 )
 CODES = {raises.code: raises for check in CHECKS for raises in check.raises}
 ESSENTIAL = tuple(check.name for check in CHECKS if check.essential)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from audit.arrays import Mask
+from audit.arrays import Floats, Mask
 from audit.checks.context import OWN_DEFAULT, CheckContext, MissingInputError, NotApplicableError
 from audit.checks.declaration import Raises, check
 from audit.checks.performance import diagnosed
@@ -47,13 +47,12 @@ def change(context: CheckContext) -> Iterator[Finding]:
     elif timeline is None:
         raise MissingInputError(
             "two of flow, head and power, logged together for 50 steady readings or more (or 1,000 steps of "
-            "a register), and the speed if "
-            "it varies"
+            "a register), and the speed if it varies"
         )
     elif timeline.changed and context.history:
         yield _spells(context, timeline, context.history.spells)
     elif timeline.wander is not None:
-        yield _wanders(context, timeline)
+        yield _wanders(context, timeline.wander)
 
 
 def _moved(spell: Spell) -> str:
@@ -117,8 +116,7 @@ def _bridged(context: CheckContext, mask: Mask, judged: Mask) -> Mask:
     return mask[np.maximum.accumulate(np.where(judged, np.arange(len(mask)), 0))] & context.rows.running
 
 
-def _wanders(context: CheckContext, timeline: Timeline) -> Finding:
-    ranges = np.nan_to_num(timeline.wander if timeline.wander is not None else np.zeros(2))
+def _wanders(context: CheckContext, ranges: Floats) -> Finding:
     name = ("head", "power")[int(np.argmax(ranges))]
     cause, next_step = diagnosed(context, field_tests(["air", "blockage", "flow-meter"]))
     return Finding(
@@ -143,8 +141,8 @@ def _surges(context: CheckContext, mask: Mask) -> Finding:
         title="The flow collapses and surges while the motor runs on",
         message=f"The flow swings about {show.text('flow', fallen, 2)} {context.how_long(mask)}, down from "
         f"{show.text('flow', usual, 2)}, and the motor's load does not follow the swings. A valve would "
-        "leave "
-        "the flow steady, so the pump is most likely cavitating or drawing air, unless the meter is failing.",
+        "leave the flow steady, so the pump is most likely cavitating or drawing air, unless the meter is "
+        "failing.",
         next_step=f"Check the level at the suction for those times. {field_tests(_SURGE_CAUSES)}",
         limit=f"Swings of {percent(SWING)} of the usual flow from one reading to the next",
         source=OWN_DEFAULT,

@@ -8,6 +8,7 @@ import numpy as np
 from audit.arrays import Floats, Mask
 from audit.design.result import Sizing
 from audit.history.spells import Timeline
+from audit.ingest.files.timestamps.dates import DAY_MS
 from audit.operation.flow_meter import flow_channel
 from audit.operation.operate import Operation
 from audit.operation.rows import Rows
@@ -22,7 +23,6 @@ from audit.units.display import Display, duration
 
 OWN_DEFAULT = "This program's default, not a standard's"
 ON_TYPICAL_CURVE = "This rests on a typical curve drawn from the plate, and not on this pump's own."
-DAY_MS = 86_400_000
 LONGEST_ROW_OF_AN_HOUR_S = 7200.0
 """Longer rows, such as those of a daily log, have no time of day."""
 MOSTLY = 0.85

@@ -27,6 +27,7 @@ OFTEN_UNSTABLE = 0.05
 TEST_DEPTH = 0.5
 """Of its highest flow. A test goes down at least this far."""
 MAKER = "The maker's limit, from the site file"
+_FLOW_AND_SPEED = "running with flow and speed logged together"
 
 
 def _on_purpose(context: CheckContext) -> bool:
@@ -64,7 +65,7 @@ def bep(context: CheckContext) -> Iterator[Finding]:
             raise MissingInputError(
                 "a flow channel; for much of the time the curve is too flat to estimate the flow"
             )
-        raise MissingInputError("steady running with flow and speed logged together")
+        raise MissingInputError(f"steady {_FLOW_AND_SPEED}")
     low, high = regions.preferred_limits
     own = context.pump.limits.preferred_region is not None
     runs_out = _running_out(context)[0]
@@ -134,7 +135,7 @@ def runout(context: CheckContext) -> Iterator[Finding]:
     context.require("curve", "bep", "flow", "speed")
     rows = context.rows
     if not np.isfinite(rows.bep_ratio[rows.settled]).any():
-        raise MissingInputError("running with flow and speed logged together")
+        raise MissingInputError(_FLOW_AND_SPEED)
     mask, limit = _running_out(context)
     if not mask.any():
         return
@@ -171,7 +172,7 @@ def minimum_flow(context: CheckContext) -> Iterator[Finding]:
         raise MissingInputError("the maker's minimum_flow, under [pump.curve]")
     context.require("metered-flow", "speed")
     if not np.isfinite((rows.flow_m3_s * rows.speed)[rows.settled]).any():
-        raise MissingInputError("running with flow and speed logged together")
+        raise MissingInputError(_FLOW_AND_SPEED)
     mask = context.held(rows.settled & below_minimum_flow(context.operation), LASTING_S)
     if not mask.any():
         return
@@ -225,7 +226,7 @@ def stable_curve(context: CheckContext) -> Iterator[Finding]:
         "above its value at the lowest flow. Below that flow, speed control and parallel pumps can hunt. "
         f"{use}",
         next_step="Keep the flow above the peak, with a bypass if need be.",
-        limit="A droop of 1 %",
+        limit=f"A droop of {percent(LEAST_DROOP)}",
         source=OWN_DEFAULT,
         evidence={"droop": curve.droop, "peak_flow_m3_h": peak * 3600, "share": float(share)},
         **context.when(unstable),

@@ -7,7 +7,7 @@ import numpy as np
 from audit.arrays import Floats, Mask
 from audit.checks.context import OWN_DEFAULT, CheckContext, MissingInputError, NotApplicableError
 from audit.checks.declaration import Raises, check
-from audit.operation.comparison import NO_FLOW
+from audit.operation.comparison import DRY_HEAD, NO_FLOW
 from audit.operation.totals import start_times_ms
 from audit.result.findings import Finding
 from audit.sense.dead_channels import ABOVE_SHUT_OFF
@@ -22,8 +22,6 @@ HEAD_MARGIN = 1.05
 """The curve's tolerance: only a head this far above shut-off must be the system's and not the pump's."""
 SLOWED = 0.97
 """Of the rated speed. Slip and the reading's error do not reach below this."""
-DRY_HEAD = 0.2
-"""Of the head at shut-off. A pump that makes less with no flow has no water in it."""
 
 
 def _no_flow(context: CheckContext) -> Mask:

@@ -10,14 +10,13 @@ from audit.checks.context import OWN_DEFAULT, CheckContext, MissingInputError, N
 from audit.checks.declaration import Raises, check
 from audit.diagnosis.wording import RIVAL
 from audit.operation.comparison import FARTHEST_COMPARED
+from audit.physics.attainable import HIGHEST_EFFICIENCY
 from audit.reconcile.reconciliation import beyond_interval
 from audit.result.findings import Finding, Severity
 from audit.units.display import deviation, moment, percent
 
 GROSS = 0.25
 """A deviation this far beyond its interval fails the pump, unless an instrument is the likely cause."""
-HIGHEST_EFFICIENCY = 0.95
-"""The largest and best pumps built reach a little over 90 %."""
 OFTEN_IMPOSSIBLE = 0.1
 """Of steady running. Logs a few seconds apart give an impossible row now and then."""
 

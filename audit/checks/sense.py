@@ -42,8 +42,7 @@ def sense(context: CheckContext) -> Iterator[Finding]:
             severity="warning" if hours >= BRIEF * rows.run_hours else "info",
             title=f"The {label} reads nothing while the pump works",
             message=f"The {label} reads zero {when} while {aside.why}. Those readings are left out: nothing "
-            "is "
-            "concluded from them, and no total that needs them covers that time.",
+            "is concluded from them, and no total that needs them covers that time.",
             next_step="Check the sensor, its isolating valve or fuse, and its wiring to the logger."
             + (" If it truly is zero, give it as a constant." if aside.name == "suction_pressure" else ""),
             source=OWN_DEFAULT,
@@ -77,10 +76,8 @@ def readings_at_rest(context: CheckContext) -> Iterator[Finding]:
             severity="info",
             title="The gauges disagree while the pump stands",
             message=f"At rest the discharge gauge reads {show.text('head', -found.head_m, 2)} below the "
-            "suction "
-            "gauge. Unless a shut valve parts them then, one has a false zero, or they are swapped, and "
-            "every "
-            "head is out by as much.",
+            "suction gauge. Unless a shut valve parts them then, one has a false zero, or they are swapped, "
+            "and every head is out by as much.",
             next_step="Stop the pump with its suction valve open, and compare the two gauges.",
             limit=f"{percent(OFF_ZERO)} of the usual head",
             source=OWN_DEFAULT,
@@ -94,8 +91,7 @@ def readings_at_rest(context: CheckContext) -> Iterator[Finding]:
             severity="info",
             title="The flow meter shows a flow while the pump stands",
             message=f"At rest the meter reads {show.text('flow', found.flow_m3_s * 3600, 2)}. Either {way}, "
-            "or "
-            "the meter has a false zero. The volume includes it.",
+            "or the meter has a false zero. The volume includes it.",
             next_step="Shut the discharge valve while the pump stands: a sound meter then reads zero.",
             limit=f"{percent(OFF_ZERO)} of the usual flow",
             source=OWN_DEFAULT,

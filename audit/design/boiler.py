@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from audit.design.cases import DesignCase, free, held
-from audit.design.conditions import absolute_pa
 from audit.design.fields import as_head_m
 from audit.design.head import write_system_head
 from audit.design.inlet import water_at
@@ -13,6 +12,7 @@ from audit.design.plant import Plant
 from audit.design.result import CAPACITY, PRESSURE, Basis, Status
 from audit.design.selection import check_reach, write_meeting
 from audit.design.sheet import Sheet
+from audit.operation.liquid_state import absolute_pa
 from audit.physics import boiler as rules
 from audit.physics.head import G, pressure_head_m
 from audit.units.display import percent

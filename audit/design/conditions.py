@@ -6,6 +6,7 @@ from audit.design.inlet import Inlet, inlet_at, water_at
 from audit.design.model import Boiler, Design
 from audit.design.sheet import Sheet
 from audit.errors import BadValueError, Problems
+from audit.operation.liquid_state import absolute_pa
 from audit.physics import water
 from audit.physics.head import SEA_LEVEL_PA, atmospheric_pressure_pa
 from audit.physics.liquid import ROOM_K
@@ -13,6 +14,8 @@ from audit.units import Quantity
 
 ROUNDING_K = 0.6
 """How far a stated temperature may lie from saturation and still mean it, as 104 °C does at 0.15 barg."""
+SATURATED_K = 1.5
+"""Water this near its boiling point is at it, as far as round figures can tell."""
 
 
 @dataclass(frozen=True)
@@ -23,13 +26,6 @@ class Conditions:
     atmosphere_pa: float
     suction_pa: float
     discharge_pa: float
-
-
-def absolute_pa(pressure: Quantity | None, atmosphere_pa: float) -> float:
-    """A pressure is gauge unless its unit says absolute. None is the open air."""
-    if pressure is None:
-        return atmosphere_pa
-    return pressure.si if pressure.unit.absolute else pressure.si + atmosphere_pa
 
 
 def read_conditions(sheet: Sheet, design: Design, name: str) -> Conditions:
@@ -73,8 +69,8 @@ def _boils(temperature_k: float, pressure_abs_pa: float) -> bool:
     return bool(water.vapour_pressure_pa(temperature_k - ROUNDING_K) > pressure_abs_pa)
 
 
-def _saturated(temperature_k: float, pressure_abs_pa: float, within_k: float = 1.5) -> bool:
-    return bool(abs(water.boiling_point_k(pressure_abs_pa) - temperature_k) <= within_k)
+def _saturated(temperature_k: float, pressure_abs_pa: float) -> bool:
+    return bool(abs(water.boiling_point_k(pressure_abs_pa) - temperature_k) <= SATURATED_K)
 
 
 @dataclass
@@ -208,7 +204,7 @@ class _ConditionsReader:
         if boiler.lowest_pressure and self.absolute_pa(boiler.lowest_pressure) > working:
             message = f'"{boiler.lowest_pressure}" is above the working pressure.'
             self.refuse("boiler.lowest_pressure", message, "Give the pressure in a blowdown or a cold start.")
-        if liquid.water_k > water.boiling_point_k(working) - 1.5:
+        if liquid.water_k > water.boiling_point_k(working) - SATURATED_K:
             self.refuse(
                 "fluid.temperature",
                 f"{self.sheet.text('T', liquid.water_k)} is as hot as the boiler's steam. It looks like the "

@@ -52,8 +52,8 @@ class Plant:
     def mean_density_kg_m3(self) -> float:
         return self.conditions.liquid.mean_density_kg_m3(self.conditions.discharge_pa)
 
-    def load(self, delivered_m3_s: float, running: int | None = None) -> Load:
-        running = running or self.design.pump.running
+    def load(self, delivered_m3_s: float) -> Load:
+        running = self.design.pump.running
         return Load(delivered_m3_s, running, self.bypass_m3_s(delivered_m3_s / running))
 
     def bypass_m3_s(self, flow_m3_s: float) -> float:

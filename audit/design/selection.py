@@ -15,9 +15,9 @@ from audit.physics.specific_speed import (
     specific_speed,
     suction_specific_speed,
 )
+from audit.physics.typical_curve import RATED_OF_BEP
 from audit.units.display import number, percent
 
-_RATED_REGION = (0.8, 1.1)
 _CURVE = "the maker's curve, under [pump.curve]"
 _TYPES = {
     "below-radial": "Too low for one radial impeller: use more stages, more speed or a displacement pump.",
@@ -86,7 +86,7 @@ def check_regions(
     usual = preferred_region(speed.metric if speed else None)
     for check, title, point, stated, default, source in (
         ("normal-region", "Normal running near the BEP", normal, limits.preferred_region, usual, "HI 9.6.3"),
-        ("rated-region", "Rated point near the BEP", rated, limits.rated_region, _RATED_REGION, "API 610"),
+        ("rated-region", "Rated point near the BEP", rated, limits.rated_region, RATED_OF_BEP, "API 610"),
     ):
         if point.bep_ratio is None:
             sheet.skip(check, title, "a curve that shows its best efficiency point, or its bep_flow")

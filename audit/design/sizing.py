@@ -56,7 +56,7 @@ def work_out(design: Design, name: str, sources: Sources) -> Sizing:
         raise error.at(name, "site.ambient_temperature") from None
     power = motor.write_power(sheet, normal, choice, equipment.nominal_speed)
     verdict, summary = _verdict(sheet)
-    paper = design.report.paper or ("Letter" if design.site.units == "US" else "A4")
+    paper = design.report.paper_for(design.site.units)
     return Sizing(
         version=__version__,
         units=design.site.units,

@@ -74,8 +74,7 @@ class Evidence:
 
     @cached_property
     def flow_share(self) -> Floats:
-        """Of the BEP flow at that speed."""
-        return ratio(self.duty.flow_m3_s, self.duty.speed * self.chain.curve.typical_flow_m3_s)
+        return self.chain.flow_share(self.duty.flow_m3_s, self.duty.speed)
 
     @cached_property
     def typical_head_m(self) -> float:

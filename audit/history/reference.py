@@ -30,7 +30,7 @@ class Reference:
 
     @property
     def flow_share(self) -> Floats:
-        return ratio(self.rows.flow_m3_s, self.rows.speed * self.chain.curve.typical_flow_m3_s)
+        return self.chain.flow_share(self.rows.flow_m3_s, self.rows.speed)
 
 
 def residuals(rows: Rows) -> Floats:

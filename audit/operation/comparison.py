@@ -13,9 +13,10 @@ FARTHEST_COMPARED = 0.25
 """Of BEP flow. A row farther outside the maker's points than this is not held against the curve."""
 NO_FLOW = 0.03
 """Of BEP flow: what a flow meter may show with the valve shut."""
-SHUT_OFF_HEAD = (0.2, 1.1)
-"""Of the curve's head: what the gauges may show of a pump that runs against a shut valve. With less it is
-dry, and with more the gauge is behind a shut check valve and shows the system's pressure."""
+DRY_HEAD = 0.2
+"""Of the head at shut-off. A pump that makes less with no flow has no water in it."""
+SYSTEM_HEAD = 1.1
+"""Of the same. A gauge that shows more with no flow is behind a shut check valve, and reads the system."""
 
 
 def chain_of(equipment: Equipment, compared_at: MeteringPoint | None) -> Chain | None:
@@ -70,4 +71,4 @@ def comparable(chain: Chain | None, rows: Rows) -> Mask:
 
 def _not_shut_off_head(rows: Rows) -> Mask:
     of_curve = ratio(rows.head_m, rows.curve_head_m)
-    return (of_curve < SHUT_OFF_HEAD[0]) | (of_curve > SHUT_OFF_HEAD[1])
+    return (of_curve < DRY_HEAD) | (of_curve > SYSTEM_HEAD)

@@ -95,7 +95,7 @@ def _viscous_factors(
         raise InputError(
             Problem(
                 f"The liquid is too viscous for the HI correction: B is {factors.b:.0f}, and must be below "
-                "40.",
+                f"{LARGEST_B:.0f}.",
                 "Check the viscosity's unit, or use the maker's curve for this liquid and leave viscosity "
                 "out.",
                 place=place,

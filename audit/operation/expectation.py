@@ -40,5 +40,9 @@ class Chain:
         predicted = np.where(head_m > 0, np.where(near_zero, curve_shaft, by_efficiency), np.nan)
         return Expected(self.curve.head_m(flow, speed), efficiency, predicted, curve_shaft)
 
+    def flow_share(self, flow_m3_s: Floats, speed: Floats) -> Floats:
+        """Of the BEP flow at that speed."""
+        return ratio(flow_m3_s, speed * self.curve.typical_flow_m3_s)
+
     def metered_w(self, shaft_w: Numbers, speed: Numbers) -> Floats:
         return self.drivetrain.input_w(shaft_w, speed / self.nominal_speed)

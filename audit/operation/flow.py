@@ -7,15 +7,17 @@ import numpy as np
 from audit.arrays import Floats, Mask, Numbers, floats
 from audit.operation.assumptions import Assumptions
 from audit.operation.flow_estimate import estimate_flow
-from audit.operation.flow_meter import flow_channel, metered_flow_m3_s
+from audit.operation.flow_meter import flow_channel
 from audit.operation.measure import Measured
 from audit.operation.sharing import StationShare
 from audit.site.equipment import Bypass, LeakOff
+from audit.units.display import percent
 
 BYPASS_ERROR = 0.2
 """A stated bypass flow is a design figure for an orifice that may have worn or fouled since."""
 MODULATING_ERROR = 0.1
 """Of the flow that a modulating valve holds: its own flow sensing is coarser than the plant's meter."""
+_WITHIN = f"within ±{percent(BYPASS_ERROR)}"
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ def pump_flow(pump: Measured, share: StationShare, shaft_w: Floats) -> PumpFlow:
     if channel is None and (from_curve := _from_curve(pump, shaft_w)):
         return from_curve
     nowhere = np.zeros_like(active.running)
-    delivered = metered_flow_m3_s(pump) * share.flow
+    delivered = pump.metered_flow_m3_s * share.flow
     if channel and pump.recording.signals[channel].spec.value is not None:
         delivered = np.where(active.stopped, 0.0, delivered)
     guessed = active.running & ~share.by_evidence & (channel in pump.shared)
@@ -80,14 +82,12 @@ def _with_side_flows(pump: Measured, metered: PumpFlow) -> PumpFlow:
     leak_off = _orifice_m3_s(spec.leak_off, head, speed) if spec.leak_off else 0.0
     sides = [_bypass(spec.bypass, delivered, head, speed)] if spec.bypass else []
     if spec.leak_off and not spec.leak_off.in_curve:
-        taken = "The balance leak-off is added to the metered flow while the pump runs, within ±20 %."
+        taken = f"The balance leak-off is added to the metered flow while the pump runs, {_WITHIN}."
         sides.append(_SideFlow(leak_off, BYPASS_ERROR * leak_off, taken))
     if spec.bleed:
         # The first stages pass it and the rest do not, so to first order it counts by its share of the head.
         bled = spec.bleed.flow_m3_s * spec.bleed.after_stage / (spec.stages or 1)
-        taken = (
-            "The bleed is added to the metered flow by the share of the stages that pump it, within ±20 %."
-        )
+        taken = f"The bleed is added to the metered flow by the share of the stages that pump it, {_WITHIN}."
         sides.append(_SideFlow(bled, BYPASS_ERROR * bled, taken))
     running = pump.activity.running
     return replace(
@@ -102,11 +102,14 @@ def _with_side_flows(pump: Measured, metered: PumpFlow) -> PumpFlow:
 def _bypass(bypass: Bypass, metered_m3_s: Floats, head_m: Floats, speed: Floats) -> _SideFlow:
     if bypass.control == "modulating":
         returned = np.maximum(bypass.flow_m3_s - metered_m3_s, 0)
-        taken = "The modulating bypass is taken to hold the stated flow through the pump, within ±10 %."
+        taken = (
+            "The modulating bypass is taken to hold the stated flow through the pump, within "
+            f"±{percent(MODULATING_ERROR)}."
+        )
         return _SideFlow(returned, np.where(returned > 0, MODULATING_ERROR * bypass.flow_m3_s, 0.0), taken)
     is_open = metered_m3_s < (bypass.open_below_m3_s or np.inf)
     returned = np.where(is_open, _orifice_m3_s(bypass, head_m, speed), 0.0)
-    taken = "The stated bypass flow is added to the metered flow while the pump runs, within ±20 %."
+    taken = f"The stated bypass flow is added to the metered flow while the pump runs, {_WITHIN}."
     return _SideFlow(returned, BYPASS_ERROR * returned, taken)
 
 

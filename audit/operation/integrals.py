@@ -5,7 +5,6 @@ import numpy as np
 from audit.arrays import Floats
 from audit.operation.flow_meter import flow_channel, per_cubic_metre
 from audit.operation.measure import Measured
-from audit.operation.states import row_ends_ms, row_starts_ms
 
 
 def row_energy_j(pump: Measured, share: Floats, input_w: Floats) -> tuple[Floats, Floats]:
@@ -32,7 +31,7 @@ def _integral(
     if trace is None:
         total, covered = row_values * recording.seconds, recording.seconds
     else:
-        total, covered = trace.integrate(row_starts_ms(recording), row_ends_ms(recording))
+        total, covered = trace.integrate(recording.row_starts_ms, recording.row_ends_ms)
         total = total * scale
     known = np.isfinite(total) & (covered > 0) & (recording.start_ms is not None)
     return np.where(known, total, np.nan), np.where(known, covered, 0.0)

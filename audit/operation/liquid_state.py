@@ -11,6 +11,7 @@ from audit.physics.head import SEA_LEVEL_PA, atmospheric_pressure_pa
 from audit.physics.liquid import ROOM_K, Liquid
 from audit.site.equipment import Side
 from audit.site.model import Fluid, Location, Pump
+from audit.units import Quantity
 from audit.units.display import Display
 
 SATURATION_SLACK = 0.05
@@ -104,7 +105,7 @@ def _absolute(
     if side.saturated and not is_gauge_in_pipe(name, side, recording):
         return vapour_pa, (f"The {name} tank is at its boiling point: its pressure is the vapour pressure.",)
     if f"{name}_pressure" in recording.values:
-        return absolute_pa(f"{name}_pressure", location, recording)
+        return logged_absolute_pa(f"{name}_pressure", location, recording)
     if f"{name}_level" in recording.values:
         air_pa, of_air = atmosphere_pa(location)
         taken = f"The {name} level is of a surface open to the air, measured from the pump's datum."
@@ -112,7 +113,7 @@ def _absolute(
     return np.full_like(vapour_pa, np.nan), ()
 
 
-def absolute_pa(channel: str, location: Location, recording: Recording) -> tuple[Floats, Assumptions]:
+def logged_absolute_pa(channel: str, location: Location, recording: Recording) -> tuple[Floats, Assumptions]:
     unit = recording.signals[channel].unit
     if unit.absolute:
         return recording.values[channel], ()
@@ -123,6 +124,13 @@ def absolute_pa(channel: str, location: Location, recording: Recording) -> tuple
     )
     air_pa, of_air = atmosphere_pa(location)
     return recording.values[channel] + air_pa, of_basis + of_air
+
+
+def absolute_pa(pressure: Quantity | None, air_pa: float) -> float:
+    """A pressure is gauge unless its unit says absolute. None is the open air."""
+    if pressure is None:
+        return air_pa
+    return pressure.si if pressure.unit.absolute else pressure.si + air_pa
 
 
 def atmosphere_pa(location: Location) -> tuple[float, Assumptions]:

@@ -4,17 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from audit.arrays import Floats
 from audit.ingest.files.curves.curve_table import CurveTable
 from audit.ingest.signals.recording import Recording
 from audit.operation.assumptions import Assumptions
 from audit.operation.equipment import Equipment, build_equipment
+from audit.operation.flow_meter import flow_channel, per_cubic_metre
 from audit.operation.heads import Heads, head_model
 from audit.operation.liquid_state import liquid_state
 from audit.operation.power import ElectricalInput, electrical_input
 from audit.operation.pulses import PULSES_EACH_SIDE, pulse_step, spread_pulses, without_last_waits
 from audit.operation.set_aside import DiscardedInput
 from audit.operation.speed import PumpSpeed, pump_speed
-from audit.operation.states import Activity, activity, row_ends_ms
+from audit.operation.states import Activity, activity
 from audit.site.channel_types import EFFORT, TURNING
 from audit.site.model import Fluid, Pump, Site
 
@@ -33,6 +35,28 @@ class Measured:
     """The channels that are the station's, not this pump's own."""
     assumptions: Assumptions
     set_aside: tuple[DiscardedInput, ...] = ()
+
+    @property
+    def shares_flow_meter(self) -> bool:
+        return flow_channel(self.recording) in self.shared
+
+    @property
+    def shares_power_meter(self) -> bool:
+        return bool(self.shared.intersection(self.input.channels[:1]))
+
+    @property
+    def metered_flow_m3_s(self) -> Floats:
+        """The flow meter's whole reading as a volume, even if the meter is the station's."""
+        recording, density = self.recording, self.heads.liquid.density_kg_m3
+        if (channel := flow_channel(recording)) is None:
+            return np.full(len(recording.seconds), np.nan)
+        return recording.values[channel] / per_cubic_metre(channel, recording, density)
+
+    def running_share_in(self, grid: Recording) -> Floats:
+        """For how much of each row of `grid` this pump ran; NaN where that is not known."""
+        active = self.activity
+        share = np.where(active.running | active.stopped, active.running_share, np.nan)
+        return grid.means_of(self.recording, share)
 
 
 def measure(site: Site, pump: Pump, recording: Recording, table: CurveTable | None) -> Measured:
@@ -64,8 +88,7 @@ def measure(site: Site, pump: Pump, recording: Recording, table: CurveTable | No
 
 def _with_pulses_spread(recording: Recording, active: Activity, shared: frozenset[str]) -> Recording | None:
     """None unless the flow is a count. Totals come from the count itself, and stay as they are."""
-    values = recording.values
-    name = next((name for name in ("flow", "volume") if name in values), None)
+    values, name = recording.values, flow_channel(recording)
     if name is None or recording.start_ms is None:
         return None
     stops_are_seen = name not in shared and any(each in values for each in (*TURNING, "running"))
@@ -76,7 +99,7 @@ def _with_pulses_spread(recording: Recording, active: Activity, shared: frozense
             return None
         waited = without_last_waits(values[name], recording.seconds, running, active.stopped)
         return replace(recording, values=values | {name: waited})
-    joined = recording.start_ms[1:] <= row_ends_ms(recording)[:-1]
+    joined = recording.start_ms[1:] <= recording.row_ends_ms[:-1]
     spread = spread_pulses(values[name], step, recording.seconds, running, joined)
     taken = (
         "The flow is counted in whole pulses, so each row takes the mean of the nearest "

@@ -11,14 +11,13 @@ from audit.operation.comparison import chain_of, comparable, curve_columns
 from audit.operation.expectation import Chain
 from audit.operation.flow import PumpFlow, pump_flow
 from audit.operation.integrals import row_energy_j, row_volume_m3
-from audit.operation.liquid_state import absolute_pa
+from audit.operation.liquid_state import logged_absolute_pa
 from audit.operation.measure import Measured
 from audit.operation.prices import prices_per_j
 from audit.operation.rows import Rows
 from audit.operation.shaft import MeteringPoint, pump_power
 from audit.operation.sharing import ParallelSet, StationShare, share_of_station
 from audit.operation.site_clock import SiteClock
-from audit.operation.states import row_ends_ms, row_starts_ms
 from audit.operation.steadiness import settled_rows, steady_rows
 from audit.operation.thermal import thermal_efficiency
 from audit.physics.electrical import unbalance
@@ -70,9 +69,9 @@ def operate(pump: Measured, pumps: ParallelSet, location: Location, price: StepS
     hydraulic = hydraulic_power_w(flow.pumped_m3_s, head, liquid.density_kg_m3)
     energy_j, energy_s = row_energy_j(pump, share.power, power.input_w)
     volume_m3, volume_s = row_volume_m3(pump, share.flow, flow.delivered_m3_s)
-    start_ms = row_starts_ms(recording)
+    start_ms = recording.row_starts_ms
     valve_head, of_valve = _valve_head_m(pump, location)
-    prices, of_prices = prices_per_j(location, price, clock, start_ms, row_ends_ms(recording))
+    prices, of_prices = prices_per_j(location, price, clock, start_ms, recording.row_ends_ms)
     thermal = thermal_efficiency(pump, flow, steady)
     rows = Rows(
         start_ms=start_ms,
@@ -141,7 +140,7 @@ def _valve_head_m(pump: Measured, location: Location) -> tuple[Floats, Assumptio
     liquid = pump.heads.liquid
     if "downstream_pressure" not in pump.recording.values:
         return liquid.discharge_abs_pa * np.nan, ()
-    downstream, assumptions = absolute_pa("downstream_pressure", location, pump.recording)
+    downstream, assumptions = logged_absolute_pa("downstream_pressure", location, pump.recording)
     return pressure_head_m(liquid.discharge_abs_pa - downstream, liquid.mean_density_kg_m3), assumptions
 
 

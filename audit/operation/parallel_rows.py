@@ -7,23 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from audit.arrays import Floats, Mask, floats, ratio
-from audit.operation.flow_meter import flow_channel, metered_flow_m3_s
 from audit.operation.measure import Measured
-from audit.operation.states import on_grid, running_share_on
 from audit.operation.steadiness import settled_rows
 
 SAME_SPEED = 0.02
 """Pumps that follow one controller differ by less than this, through their slip and their drives' scaling."""
 BYPASS_SHUT_ABOVE = 1.2
 """Times the flow at which a bypass opens. The pumps' flows are uneven, so their mean must be well above."""
-
-
-def shares_flow_meter(pump: Measured) -> bool:
-    return flow_channel(pump.recording) in pump.shared
-
-
-def shares_power_meter(pump: Measured) -> bool:
-    return bool(pump.shared.intersection(pump.input.channels[:1]))
 
 
 @dataclass(frozen=True)
@@ -35,13 +25,13 @@ class ParallelRows:
 
     def each(self, values_of: Callable[[Measured], Floats]) -> Floats:
         return floats(
-            [on_grid(self.grid.recording, each.recording, values_of(each)) for each in self.members]
+            [self.grid.recording.means_of(each.recording, values_of(each)) for each in self.members]
         )
 
     @cached_property
     def on(self) -> Floats:
         """The share of each row for which each member ran."""
-        return floats([running_share_on(self.grid.recording, m.recording, m.activity) for m in self.members])
+        return floats([each.running_share_in(self.grid.recording) for each in self.members])
 
     @cached_property
     def speeds(self) -> Floats:
@@ -52,27 +42,26 @@ class ParallelRows:
     @cached_property
     def own_flow_m3_s(self) -> Floats:
         """NaN for a member that has no flow meter of its own."""
-        return self.each(lambda each: metered_flow_m3_s(each) * (np.nan if shares_flow_meter(each) else 1.0))
+        return self.each(lambda each: each.metered_flow_m3_s * (np.nan if each.shares_flow_meter else 1.0))
 
     @cached_property
     def own_input_w(self) -> Floats:
-        return self.each(lambda each: each.input.watts * (np.nan if shares_power_meter(each) else 1.0))
+        return self.each(lambda each: each.input.watts * (np.nan if each.shares_power_meter else 1.0))
 
     @cached_property
     def on_flow_meter(self) -> Mask:
         """Whether each member has only the station's flow meter, as a column."""
-        return np.array([[shares_flow_meter(each)] for each in self.members])
+        return np.array([[each.shares_flow_meter] for each in self.members])
 
     @cached_property
     def on_power_meter(self) -> Mask:
-        return np.array([[shares_power_meter(each)] for each in self.members])
+        return np.array([[each.shares_power_meter] for each in self.members])
 
     @cached_property
     def flow_m3_s(self) -> Floats:
         """Of the whole set."""
-        return self._total(
-            self.on_flow_meter, metered_flow_m3_s, np.where(self.on == 0, 0.0, self.own_flow_m3_s)
-        )
+        own = np.where(self.on == 0, 0.0, self.own_flow_m3_s)
+        return self._total(self.on_flow_meter, lambda each: each.metered_flow_m3_s, own)
 
     @cached_property
     def input_w(self) -> Floats:
@@ -82,7 +71,7 @@ class ParallelRows:
         if not shares.any():
             return floats(own.sum(axis=0))
         sharer = self.grid if shares[self.place] else self.members[int(shares.argmax())]
-        return on_grid(self.grid.recording, sharer.recording, reading(sharer))
+        return self.grid.recording.means_of(sharer.recording, reading(sharer))
 
     @cached_property
     def place(self) -> int:
@@ -95,7 +84,7 @@ class ParallelRows:
         each_flow = ratio(self.flow_m3_s, self.on.sum(axis=0))
 
         def head_of(pump: Measured) -> Floats:
-            head = pump.heads.head_m(np.nan_to_num(on_grid(pump.recording, self.grid.recording, each_flow)))
+            head = pump.heads.head_m(np.nan_to_num(pump.recording.means_of(self.grid.recording, each_flow)))
             return head * (np.nan if pump.heads.basis == "static" else 1.0)
 
         heads = np.where(self.on > 0, self.each(head_of), np.nan)

@@ -11,12 +11,11 @@ from audit.arrays import Floats, Mask, floats, ratio
 from audit.errors import InputError, Problem
 from audit.operation.assumptions import Assumptions, assumed_if
 from audit.operation.measure import Measured
-from audit.operation.parallel_rows import ParallelRows, shares_flow_meter, shares_power_meter
+from audit.operation.parallel_rows import ParallelRows
 from audit.operation.set_fit import SetFit, backflow_m3_s, expected_input_w, fit_set
-from audit.operation.states import running_share_on
 from audit.physics.curve import PumpCurve
 from audit.physics.parallel import share_flow
-from audit.site.channel_types import TURNING
+from audit.site.channel_types import FLOW_OR_VOLUME, TURNING
 
 WORST_SPLIT = 0.2
 """Of a pump's flow. With a wider limit of error it is not held against its curve. It is also the limit that
@@ -25,7 +24,7 @@ NEAR_SHUT_OFF = 0.05
 """Of BEP flow, and of the shut-off head: the tolerance of a curve."""
 UNDECIDED = (0.1, 0.9)
 """If some pump is off its curve, and the probability that it is this one lies here, it is not judged."""
-_OWN_SIGNS = (*TURNING, "running", "flow", "volume")
+_OWN_SIGNS = (*TURNING, "running", *FLOW_OR_VOLUME)
 _WHILE = "while several pumps run"
 _NO_EFFICIENCY = "That says nothing of its efficiency, which is withheld for that time."
 
@@ -91,28 +90,23 @@ class ParallelSet:
         return head_m, flows
 
 
-def running_share(pump: Measured, other: Measured) -> Floats:
-    """For how much of each of `pump`'s rows `other` ran."""
-    return running_share_on(pump.recording, other.recording, other.activity)
-
-
 def share_of_station(pump: Measured, pumps: ParallelSet) -> StationShare:
     """All of a meter that is the pump's own, and a part of one that is the station's."""
     whole = np.ones(len(pump.recording.seconds))
-    if not (shares_flow_meter(pump) or shares_power_meter(pump)):
+    if not (pump.shares_flow_meter or pump.shares_power_meter):
         return StationShare(whole, whole, 0 * whole, whole > 0)
     _require_own_sign(pump)
     rows = pumps.rows if pumps.rows.grid is pump else ParallelRows(pumps.members, pump)
     flow, power, error, by_evidence = whole, whole, 0 * whole, whole > 0
     flows, splits = np.where(rows.on > 0, rows.own_flow_m3_s, 0.0), {}
-    if shares_flow_meter(pump):
+    if pump.shares_flow_meter:
         left = _left(rows.flow_m3_s, rows.own_flow_m3_s, rows.on_flow_meter | (rows.on == 0))
         split = _split_flow(rows, pumps, left * rows.flow_m3_s)
         parts, company = _parts(rows, rows.on_flow_meter, split.weights, left)
         flows = np.where(rows.on_flow_meter, parts * rows.flow_m3_s, flows)
         flow, error = parts[rows.place], np.where(company, split.error, 0.0)
         splits["flow"] = split, company
-    if shares_power_meter(pump):
+    if pump.shares_power_meter:
         split = _split_power(rows, pumps, flows)
         left = _left(rows.input_w, rows.own_input_w, rows.on_power_meter)
         parts, company = _parts(rows, rows.on_power_meter, split.weights, left)
@@ -156,7 +150,7 @@ def _split_flow(rows: ParallelRows, pumps: ParallelSet, flow_m3_s: Floats) -> _S
     ran = [each for each, share in zip(rows.members, on, strict=True) if (share > 0).any()]
     if pumps.curves and all(each.speed.basis != "unknown" for each in ran):
         return _flow_by_curves(rows, pumps, pumps.curves, flow_m3_s)
-    if all(each.input.channels and not shares_power_meter(each) for each in ran):
+    if all(each.input.channels and not each.shares_power_meter for each in ran):
         lacks = "the pumps' speeds are not logged" if pumps.curves else "a pump has no curve"
         how = f"as the station's flow in proportion to each pump's power {_WHILE}, since {lacks}"
         taken = f"The station's flow is shared out by power {_WHILE}. {_NO_EFFICIENCY}"

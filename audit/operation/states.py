@@ -12,7 +12,13 @@ from audit.operation.assumptions import Assumptions
 from audit.operation.equipment import Equipment
 from audit.operation.running_share import SHORTEST_ROW_S, MeanReadings, RunningShare, infer_running_share
 from audit.operation.speed import PumpSpeed
-from audit.site.channel_types import CHANNEL_TYPES, REGISTERS, SPEED, ChannelRole, with_role
+from audit.site.channel_types import (
+    CHANNEL_TYPES,
+    EFFORT_OR_ENERGY,
+    FLOW_OR_VOLUME,
+    REGISTERS,
+    SPEED,
+)
 from audit.site.model import Pump
 from audit.units import Kind
 
@@ -34,8 +40,6 @@ SHORTEST_STOP_MS = 2000
 """A shorter one is a flicker of the reading."""
 _WHOLE = 0.001
 """A share this near to 0 or 1 is rounding."""
-_EFFORTS = with_role(ChannelRole.EFFORT, registers=True)
-_FLOWS = with_role(ChannelRole.FLOW, registers=True)
 
 
 @dataclass(frozen=True)
@@ -84,8 +88,10 @@ def activity(
         if (series := recording.signals[name].series) and name not in resting
     }
     # A flow can cease while the pump runs on, and a supply's frequency is there while it stands.
-    telling = [series for name, series in on.items() if name not in _FLOWS and (series.value < 1).any()]
-    end_ms = row_ends_ms(recording)
+    telling = [
+        series for name, series in on.items() if name not in FLOW_OR_VOLUME and (series.value < 1).any()
+    ]
+    end_ms = recording.row_ends_ms
     fastest = StepSeries(
         recording.start_ms[seen], end_ms[seen], floats(running[seen]), recording.interval_s or 0.0
     )
@@ -110,27 +116,6 @@ def activity(
     )
 
 
-def running_share_on(grid: Recording, recording: Recording, active: Activity) -> Floats:
-    """For how much of each row of `grid` the pump of `recording` ran; NaN where that is not known."""
-    return on_grid(grid, recording, np.where(active.running | active.stopped, active.running_share, np.nan))
-
-
-def on_grid(grid: Recording, recording: Recording, values: Floats) -> Floats:
-    """Values in the rows of `recording`, averaged over the rows of `grid`."""
-    if recording is grid:
-        return values
-    known = np.isfinite(values)
-    if _same_rows(grid, recording):
-        return np.where(known, values, np.nan)
-    series = StepSeries(row_starts_ms(recording)[known], row_ends_ms(recording)[known], values[known], 0.0)
-    return series.mean(row_starts_ms(grid), row_ends_ms(grid))
-
-
-def _same_rows(one: Recording, other: Recording) -> bool:
-    starts_agree = np.array_equal(row_starts_ms(one), row_starts_ms(other))
-    return starts_agree and np.array_equal(one.seconds, other.seconds)
-
-
 def _shows_stops_within_rows(recording: Recording, on: dict[str, StepSeries]) -> bool:
     """Whether a faster log, a log of changes or the mean of a status leaves nothing to infer."""
     for series in on.values():
@@ -148,12 +133,12 @@ def _mean_readings(
     rows: Mask,
     stopped: Mask,
 ) -> MeanReadings | None:
-    effort = next((name for name in _EFFORTS if name in logged), None)
+    effort = next((name for name in EFFORT_OR_ENERGY if name in logged), None)
     if effort is None or not rows.any() or (recording.interval_s or 0) < SHORTEST_ROW_S:
         return None
     is_power = recording.signals[effort].unit.kind in (Kind.POWER, Kind.ENERGY)
     speed_is_logged = speed.basis in ("speed", "frequency")
-    flow = next((logged[name] for name in _FLOWS if name in logged), None)
+    flow = next((logged[name] for name in FLOW_OR_VOLUME if name in logged), None)
     if (speed_is_logged and not is_power) or (speed.basis == "unknown" and flow is None):
         return None  # a lower speed could then not be told from a shorter time
     at_rest = speed.ratio[stopped & np.isfinite(speed.ratio)]
@@ -185,7 +170,7 @@ def _switching_share(recording: Recording, on: dict[str, StepSeries], running: M
     if not switching:
         return floats(running)
     name = min(switching, key=lambda name: (on[name].interval_s, name in REGISTERS, name == "flow"))
-    share = on[name].mean(row_starts_ms(recording), row_ends_ms(recording))
+    share = on[name].mean(recording.row_starts_ms, recording.row_ends_ms)
     return np.where(np.isfinite(share), share, running)
 
 
@@ -203,14 +188,14 @@ def _running(
             seen |= np.isfinite(readings)
         return on, seen
 
-    drawing, power_seen = evidence(*_EFFORTS, "running")
-    flowing, flow_seen = evidence(*_FLOWS)
+    drawing, power_seen = evidence(*EFFORT_OR_ENERGY, "running")
+    flowing, flow_seen = evidence(*FLOW_OR_VOLUME)
     turning, speed_seen = evidence(*SPEED)
     # Water can pass through a stopped pump, but gains no head there.
     pumping = flowing & ~(power_seen & (head_m <= NO_HEAD * _high(head_m)))
     running = (drawing | pumping | (turning & ~power_seen)) & (turning | ~speed_seen)
     # No flow means a stopped pump only where nothing better is logged at all: the valve may just be shut.
-    only_flow = levels.keys() <= set(_FLOWS)
+    only_flow = levels.keys() <= set(FLOW_OR_VOLUME)
     at_bottom = np.any(
         [np.zeros_like(running), *(resting[name] for name in resting if name in logged)], axis=0
     )
@@ -221,18 +206,19 @@ def _on_level(
     name: str, pump: Pump, equipment: Equipment, recording: Recording, speed: PumpSpeed
 ) -> float | None:
     """The reading above which a channel says that the pump runs; None for a channel that cannot say."""
-    high, curve = _high(recording.values[name]), equipment.curve
     if name == "running":
         return _WHOLE
+    least = CHANNEL_TYPES[name].stopped_reading_si
+    if least is None and name not in (*SPEED, *FLOW_OR_VOLUME):
+        return None
+    high, curve = _high(recording.values[name]), equipment.curve
     if name in SPEED:
         fastest = _high(speed.ratio)
         return TURNING_SPEED * high / (fastest if name == speed.basis and fastest else 1.0) or 1.0
-    if name in _FLOWS:
+    if name in FLOW_OR_VOLUME:
         return max(FLOWING[0] * high, FLOWING[1] * curve.typical_flow_m3_s if curve else 0.0, 1e-6)
-    if (least := CHANNEL_TYPES[name].stopped_reading_si) is None:
-        return None
     rating = {"current": pump.motor.rated_current_a, "torque": None}.get(name, pump.motor.rated_power_w)
-    return max(WORKING[0] * high, WORKING[1] * (rating or 0.0), least)
+    return max(WORKING[0] * high, WORKING[1] * (rating or 0.0), least or 0.0)
 
 
 def _high(values: Floats) -> float:
@@ -250,14 +236,6 @@ def _starts(on: StepSeries) -> Ints:
         on.start_ms[last] - on.start_ms[first] >= SHORTEST_STOP_MS
     )
     return on.start_ms[last[real]]
-
-
-def row_ends_ms(recording: Recording) -> Ints:
-    return row_starts_ms(recording) + np.rint(recording.seconds * 1000).astype(np.int64)
-
-
-def row_starts_ms(recording: Recording) -> Ints:
-    return np.arange(len(recording.seconds)) * 1000 if recording.start_ms is None else recording.start_ms
 
 
 def is_spot_readings(recording: Recording) -> bool:

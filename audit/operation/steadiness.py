@@ -8,7 +8,7 @@ import numpy as np
 from audit.arrays import Floats, Ints, Mask, beside
 from audit.ingest.signals.recording import Recording
 from audit.ingest.signals.series.step_series import StepSeries
-from audit.operation.states import Activity, is_spot_readings, row_ends_ms, row_starts_ms
+from audit.operation.states import Activity, is_spot_readings
 
 WINDOW_S = 10.0
 """Long enough to average out a gauge's pulsation, and short enough to see a valve move."""
@@ -25,7 +25,7 @@ def clear_of_stops(recording: Recording, active: Activity, margin_s: float) -> M
     """Rows that are no nearer than this to one in which the pump stands."""
     if recording.start_ms is None:
         return ~active.stopped
-    start, end = recording.start_ms, row_ends_ms(recording)
+    start, end = recording.start_ms, recording.row_ends_ms
     stopped = StepSeries(start[active.stopped], end[active.stopped], np.ones(active.stopped.sum()), 0.0)
     margin = round(margin_s * 1000)
     return np.equal(stopped.integrate(start - margin, end + margin)[1], 0)
@@ -49,7 +49,7 @@ def steady_rows(recording: Recording, settled: Mask, quantities: Iterable[Floats
     """
     if is_spot_readings(recording) or not settled.any():
         return settled
-    start, end = row_starts_ms(recording), row_ends_ms(recording)
+    start, end = recording.row_starts_ms, recording.row_ends_ms
     window_s = max(WINDOW_S, recording.interval_s or 0)
     allowed = min(FAST_CHANGE * (window_s / WINDOW_S) ** 0.5, _WIDEST)
     pad = np.maximum(round(window_s * 1000) - (end - start), 0) // 2

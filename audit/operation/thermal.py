@@ -12,6 +12,7 @@ from audit.operation.flow import PumpFlow
 from audit.operation.instruments import LIMIT_TO_95, reading_limit
 from audit.operation.measure import Measured
 from audit.operation.steadiness import clear_of_stops
+from audit.physics.attainable import HIGHEST_EFFICIENCY
 from audit.physics.temperature_rise import Warming, warming
 from audit.units.display import number
 
@@ -20,8 +21,6 @@ MECHANICAL_LOSS = 0.01
 large, so that it spans a large pump and a small one."""
 WORST_ERROR = 0.04
 """In efficiency, at 95 %. Wider than this, it could not tell a worn pump from a new one."""
-BEST_POSSIBLE = 0.95
-"""No pump does better, so thermometers that say so do not agree as well as they are stated to."""
 USUAL_EFFICIENCY = 0.8
 """Of a feed pump, for saying how good the thermometers would have to be."""
 WARM_UP_S = 600.0
@@ -72,7 +71,7 @@ def thermal_efficiency(pump: Measured, flow: PumpFlow, steady: Mask) -> ThermalE
             f"at this head the thermometers would leave it uncertain by more than {100 * WORST_ERROR:.0f} "
             f"points. Each needs an accuracy of about {number(needed_k, 1)} K, stated in its channel"
         )
-    if usual > BEST_POSSIBLE:
+    if usual > HIGHEST_EFFICIENCY:
         return withheld("it is too small for any pump. Compare the two thermometers side by side")
     use &= error <= 2 * WORST_ERROR
     taken = "Efficiency from the temperature rise allows 1 % of the shaft power for bearings and seals."

@@ -18,7 +18,6 @@ from audit.ingest.signals.series.step_series import StepSeries
 from audit.operation.flow_meter import flow_channel
 from audit.operation.heads import length_m
 from audit.operation.measure import Measured
-from audit.operation.states import row_ends_ms, running_share_on
 from audit.site.channel_types import Accuracy
 from audit.units import unit
 from audit.units.display import percent
@@ -40,9 +39,7 @@ def with_wet_well_flow(pump: Measured, in_well: Sequence[Measured]) -> Measured:
     recording, well = pump.recording, pump.pump.wet_well
     if well is None or flow_channel(recording):
         return pump
-    shares = np.array(
-        [running_share_on(pump.recording, other.recording, other.activity) for other in in_well]
-    )
+    shares = np.array([other.running_share_in(recording) for other in in_well])
     drawn = well.area_m2 * _fall_m_s(pump, shares) if recording.start_ms is not None else shares[0] * np.nan
     pumping_s = shares.max(axis=0) * recording.seconds
     measured = float(ratio(np.nansum(pumping_s[drawn > 0]), np.nansum(pumping_s)))
@@ -56,7 +53,7 @@ def with_wet_well_flow(pump: Measured, in_well: Sequence[Measured]) -> Measured:
     each = np.nanmedian(ratio(drawn, shares.sum(axis=0)))
     counted = np.where(np.isnan(flow), each * shares.sum(axis=0), flow)
     known = np.isfinite(counted)
-    end_ms = row_ends_ms(recording)
+    end_ms = recording.row_ends_ms
     series = StepSeries(recording.start_ms[known], end_ms[known], counted[known], recording.interval_s or 0.0)
     level = recording.signals["suction_level"]
     spec = level.spec.model_copy(update={"accuracy": Accuracy(of_reading=well.accuracy), "range": None})

@@ -30,6 +30,8 @@ PumpStyle = Literal[
 GPM_PER_M3_S = 15_850.323
 SMALL_FLOW_M3_S = 100 / GPM_PER_M3_S
 """Below 100 gpm real pumps lie far to either side of the fits."""
+HIGHEST_EFFICIENCY = 0.95
+"""The largest and best pumps built reach a little over 90 %."""
 _HIGHEST_NS, _HIGHEST_TURBINE_NS = 7000.0, 15_000.0
 """The corrections are polynomials that run wild above these, so they are held at their values there."""
 _LEAST_GPM = 5.0

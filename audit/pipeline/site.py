@@ -106,10 +106,7 @@ def audit_site(
         recoverable_cost_per_year=total(saving.cost_per_year for saving in savings),
         pumps=pumps,
         stations=stations,
-        report=ReportDetails(
-            **site.report.model_dump()
-            | {"paper": site.report.paper or ("Letter" if site.site.units == "US" else "A4")}
-        ),
+        report=ReportDetails(**site.report.model_dump() | {"paper": site.report.paper_for(site.site.units)}),
         inputs=list({(each.name, each.sha256): each for each in inputs}.values()),
     )
     return Outcome(site, result, operations, designs)

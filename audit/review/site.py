@@ -86,7 +86,7 @@ def review_site(
         units=location.units,
         timezone=location.timezone,
         currency=location.currency,
-        paper=site.report.paper or ("Letter" if location.units == "US" else "A4"),
+        paper=site.report.paper_for(location.units),
         settings_version=settings.version,
         uploads=[upload.id for upload in history.uploads],
         periods=[site_period(same, metered) for same in zip(*(pump.periods for pump in timed), strict=True)],

@@ -7,9 +7,10 @@ from audit.checks.context import CheckContext, MissingInputError
 from audit.diagnosis.causes import CAUSES
 from audit.operation.operate import Operation
 from audit.result.findings import Control, Finding, NotAssessed, Saving, Year
-from audit.savings import measures
+from audit.savings.better_motor import better_motor
 from audit.savings.better_pump import better_pump
 from audit.savings.curve_doubts import with_curve_doubts
+from audit.savings.overhaul import overhaul
 from audit.savings.parallel import better_sibling
 from audit.savings.slower_run import slower_run
 from audit.savings.smaller_pump import smaller_pump
@@ -67,10 +68,10 @@ def appraise(
             not_assessed=[NotAssessed(check="savings", title="Yearly energy and savings", needs=str(lack))]
         )
     estimates = [
-        *measures.overhaul(context),
+        *overhaul(context),
         *smaller_pump(context),
         *better_pump(context, findings),
-        *measures.better_motor(context),
+        *better_motor(context),
         *better_sibling(context, siblings),
         *slower_run(context, control, siblings),
     ]

@@ -4,7 +4,7 @@ from audit.checks.context import ON_TYPICAL_CURVE, CheckContext
 from audit.result.base import Range
 from audit.result.findings import Saving
 
-NEED_NO_CURVE = ("motor", "better-pump", "lead-pump")
+NEED_NO_CURVE = ("better-pump", "lead-pump")
 SHAPE_ERROR = 0.11
 """Of a saving that is worked out along a typical curve. docs/no-curve.md says how it was measured."""
 

@@ -10,7 +10,6 @@ from audit.arrays import Floats, ratio
 from audit.checks.context import CheckContext
 from audit.operation.operate import Operation
 from audit.operation.rows import Rows
-from audit.operation.sharing import running_share
 from audit.reconcile.bands import duties
 from audit.reconcile.uncertainty import Propagation
 from audit.savings.year import PowerSaving
@@ -59,7 +58,7 @@ def better_sibling(context: CheckContext, siblings: Sequence[Operation]) -> Iter
 
 def _idle_share(own: Operation, other: Operation) -> float:
     whole = own.measured
-    idle = 1 - running_share(whole, other.measured)
+    idle = 1 - other.measured.running_share_in(whole.recording)
     return float(
         ratio(
             np.nansum((idle * whole.recording.seconds)[whole.activity.running]),

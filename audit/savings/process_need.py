@@ -10,8 +10,7 @@ import numpy as np
 
 from audit.arrays import Floats, Numbers, floats, ratio, weighted_quantile
 from audit.checks.context import CheckContext, MissingInputError
-from audit.design.conditions import absolute_pa
-from audit.operation.liquid_state import atmosphere_pa
+from audit.operation.liquid_state import absolute_pa, atmosphere_pa
 from audit.operation.rows import Rows
 from audit.physics.head import pressure_head_m
 from audit.result.findings import Control

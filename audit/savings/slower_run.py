@@ -10,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from audit.arrays import Floats, floats, ratio
-from audit.checks.context import DAY_MS, CheckContext
+from audit.checks.context import CheckContext
+from audit.ingest.files.timestamps.dates import DAY_MS
 from audit.operation.operate import Operation
 from audit.reconcile.regions import preferred_limits
 from audit.result.findings import Control, Setting

@@ -54,7 +54,7 @@ def at_rest(operation: Operation) -> AtRest:
     head_m = weighted_quantile(rows.head_m[standing], seconds, 0.25)
     flow_m3_s = weighted_quantile(rows.flow_m3_s[standing], seconds, 0.5)
     channel = flow_channel(measured.recording)
-    own_meter = channel and channel not in measured.shared and measured.recording.signals[channel].series
+    own_meter = channel and not measured.shares_flow_meter and measured.recording.signals[channel].series
     return AtRest(
         head_m if measured.heads.basis == "gauges" and np.isfinite(head_m) else None,
         flow_m3_s if own_meter and np.isfinite(flow_m3_s) else None,

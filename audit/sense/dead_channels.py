@@ -1,7 +1,7 @@
 """Instruments that read nothing while the others show that they should."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +9,9 @@ import numpy as np
 from audit.arrays import Floats, Mask, ratio, runs
 from audit.operation.measure import Measured
 from audit.operation.set_aside import DiscardedInput
-from audit.operation.states import row_ends_ms, row_starts_ms
 from audit.physics.water import FREEZING_K
 from audit.sense.levels import WORKING, highest, logged
-from audit.site.channel_types import LIFT, SPEED, ChannelRole, with_role
+from audit.site.channel_types import EFFORT_OR_ENERGY, FLOW_OR_VOLUME, LIFT, SPEED
 
 NOTHING = 0.005
 """Of a channel's highest reading."""
@@ -31,31 +30,33 @@ STILL_S = 24 * 3600.0
 """A suction gauge or a thermometer may truly read zero, but not to the last digit for a day of running."""
 PULSES = 3.5
 """A flow of fewer of the meter's steps than this falls to zero between two pulses."""
-_EFFORT = with_role(ChannelRole.EFFORT, registers=True)
-_FLOW = with_role(ChannelRole.FLOW, registers=True)
 
 
 @dataclass(frozen=True)
 class _Witnesses:
     pump: Measured
+    _highest: dict[str | None, float] = field(default_factory=dict)
+
+    def highest(self, name: str | None) -> float:
+        if name not in self._highest:
+            self._highest[name] = highest(self.values(name))
+        return self._highest[name]
 
     def values(self, name: str | None) -> Floats:
         recording = self.pump.recording
         return np.abs(recording.values[name]) if name else np.full(len(recording.seconds), np.nan)
 
     def working(self, name: str | None) -> Mask:
-        values = self.values(name)
-        return values > WORKING * highest(values)
+        return self.values(name) > WORKING * self.highest(name)
 
     def nothing(self, name: str) -> Mask:
-        values = self.values(name)
-        return values <= NOTHING * highest(values)
+        return self.values(name) <= NOTHING * self.highest(name)
 
     @cached_property
     def effort(self) -> str | None:
         """The first of the pump's own that ever reads anything."""
         return logged(
-            self.pump, *(n for n in _EFFORT if logged(self.pump, n) and highest(self.values(n))), own=True
+            self.pump, *(n for n in EFFORT_OR_ENERGY if logged(self.pump, n) and self.highest(n)), own=True
         )
 
     @cached_property
@@ -68,7 +69,7 @@ class _Witnesses:
     @cached_property
     def delivering(self) -> Mask:
         """Its own meter shows a good flow, which is more than the noise of a standing meter."""
-        name = logged(self.pump, *_FLOW, own=True)
+        name = logged(self.pump, *FLOW_OR_VOLUME, own=True)
         series = self.pump.recording.signals[name].series if name else None
         return self.working(name) & (self.values(name) > 10 * (series.stats.noise if series else 0))
 
@@ -93,7 +94,7 @@ def dead_channels(pump: Measured) -> list[DiscardedInput]:
         if not dead.any():
             continue
         first, last = runs(dead)
-        spans = row_starts_ms(recording)[first], row_ends_ms(recording)[last - 1]
+        spans = recording.row_starts_ms[first], recording.row_ends_ms[last - 1]
         never = np.nanmin(recording.values[name]) == np.nanmax(recording.values[name])
         found.append(DiscardedInput("dead", name, why, None if never else spans))
     return found
@@ -101,12 +102,12 @@ def dead_channels(pump: Measured) -> list[DiscardedInput]:
 
 def _flow(seen: _Witnesses) -> Iterator[tuple[str, Mask, str]]:
     pump = seen.pump
-    if not ((name := logged(pump, *_FLOW)) and seen.effort):
+    if not ((name := logged(pump, *FLOW_OR_VOLUME)) and seen.effort):
         return
     silent = seen.nothing(name) & pump.activity.running & ~pump.activity.part_time
     if not silent.any():
         return
-    if not highest(seen.values(name)):
+    if not seen.highest(name):
         working = silent & seen.working(seen.effort)
         if seen.seconds(working) > SURVIVABLE_S or seen.seconds(working & _above_shut_off(pump)) > LEAST_S:
             yield name, silent, "the pump works as it could not against a shut valve"
@@ -124,7 +125,7 @@ def _flow(seen: _Witnesses) -> Iterator[tuple[str, Mask, str]]:
     votes = np.append(0, np.cumsum(alike))
     seconds = np.append(0, np.cumsum(pump.recording.seconds))
     # A brief zero beside a stop, or among low and wild readings, may well be true.
-    flowing = seen.values(name) > highest(seen.values(name)) / 2
+    flowing = seen.values(name) > seen.highest(name) / 2
     drops_out = flowing[first - 1] & flowing[last % len(silent)]
     lasts = (seconds[last] - seconds[first] >= LEAST_S) & (last - first >= 3)
     dead = (votes[last] - votes[first] > (last - first) / 2) & (drops_out | lasts)
@@ -163,10 +164,14 @@ def _turning(seen: _Witnesses) -> Iterator[tuple[str, Mask, str]]:
     """Water can run through a standing pump, so a flow alone does not show that a power meter is dead."""
     pump = seen.pump
     lifts = seen.head_m > np.maximum(WORKING * highest(seen.head_m), 1.0)
-    for name in (*_EFFORT, *SPEED):
+    for name in (*EFFORT_OR_ENERGY, *SPEED):
         if not logged(pump, name, own=True) or not (silent := seen.nothing(name)).any():
             continue
-        others = [other for other in (_EFFORT if name in SPEED else (*_EFFORT, *SPEED)) if other != name]
+        others = [
+            other
+            for other in (EFFORT_OR_ENERGY if name in SPEED else (*EFFORT_OR_ENERGY, *SPEED))
+            if other != name
+        ]
         turning = np.any([seen.working(logged(pump, other, own=True)) for other in others], axis=0)
         proof = seen.delivering & (lifts | turning)
         yield name, seen.lasting(silent & proof, proof, LEAST_S), "the pump delivers a good flow"
@@ -175,7 +180,11 @@ def _turning(seen: _Witnesses) -> Iterator[tuple[str, Mask, str]]:
 def _pressures(seen: _Witnesses) -> Iterator[tuple[str, Mask, str]]:
     """A live gauge is never still to its last digit, and zero is what a logger writes for no signal."""
     pump = seen.pump
-    flowing = seen.delivering if logged(pump, *_FLOW, own=True) else seen.working(logged(pump, *_FLOW))
+    flowing = (
+        seen.delivering
+        if logged(pump, *FLOW_OR_VOLUME, own=True)
+        else seen.working(logged(pump, *FLOW_OR_VOLUME))
+    )
     proof = flowing & (seen.working(seen.effort) if seen.effort else True)
     for name in filter(lambda name: logged(pump, name), (*LIFT, "suction_pressure", "temperature")):
         values = pump.recording.values[name]

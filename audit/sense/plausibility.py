@@ -1,8 +1,7 @@
 """Ratings, units and the curve held against each other, for slips too gross to be any fault of a pump.
 
 Each quantity is judged by two witnesses where there are two, so that the odd one out is the one that is
-named.
-Smaller slips, such as psi for bar, are left to the diagnosis.
+named. Smaller slips, such as psi for bar, are left to the diagnosis.
 """
 
 import math
@@ -11,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from audit.arrays import Floats, Mask
-from audit.operation.flow_meter import flow_channel, per_cubic_metre
+from audit.operation.flow_meter import flow_channel
 from audit.operation.measure import Measured
 from audit.operation.set_aside import DiscardedInput
 from audit.physics.head import hydraulic_power_w
@@ -45,14 +44,10 @@ def implausible(pump: Measured, display: Display) -> list[DiscardedInput]:
 
 def _slips(pump: Measured, show: Display) -> Iterator[DiscardedInput]:
     recording, curve, rated_w = pump.recording, pump.equipment.curve, pump.pump.motor.rated_power_w
-    density, flow_name = pump.heads.liquid.density_kg_m3, flow_channel(recording)
+    flow_name = flow_channel(recording)
     own_power = not pump.shared.intersection(pump.input.channels) and not pump.input.estimate
     watts = np.abs(pump.input.watts) * (1 if own_power else np.nan)
-    flows = (
-        np.abs(recording.values[flow_name] / per_cubic_metre(flow_name, recording, density))
-        if flow_name
-        else watts * np.nan
-    )
+    flows = np.abs(pump.metered_flow_m3_s)
     working = _working(watts if np.isfinite(watts).any() else flows)
     input_w, head_m = _usual(watts, working), _usual(pump.heads.head_m(np.zeros(len(watts))), working)
     flow_m3_s = (
@@ -94,11 +89,7 @@ def _slips(pump: Measured, show: Display) -> Iterator[DiscardedInput]:
             yield DiscardedInput("implausible", flow_name, why + _hint(share))
         return
     implied_m = USUAL_EFFICIENCY * input_w / float(hydraulic_power_w(flow_m3_s, 1.0, 1000.0))
-    if (
-        flow_name not in pump.shared
-        and (implied_m < HEADS_M[0] or implied_m > HEADS_M[1])
-        and not head_m <= 0
-    ):
+    if not pump.shares_flow_meter and (implied_m < HEADS_M[0] or implied_m > HEADS_M[1]) and not head_m <= 0:
         # The rating sides with one of the two meters. Without it, a flow has more units to get wrong.
         power_is_odd = rated_w and not 1 / GROSS < input_w / rated_w < OVERLOAD
         why = (

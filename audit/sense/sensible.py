@@ -9,7 +9,6 @@ from audit.ingest.signals.recording import Excluded, Recording
 from audit.ingest.signals.series.spans import contains
 from audit.operation.measure import Measured, measure
 from audit.operation.set_aside import DiscardedInput
-from audit.operation.states import row_starts_ms
 from audit.sense.dead_channels import dead_channels
 from audit.sense.plausibility import implausible
 from audit.site.model import Pump, Site
@@ -49,7 +48,7 @@ def _without(recording: Recording, aside: DiscardedInput) -> Recording:
         del values[name], signals[name]
         phases.pop(name, None)
     else:
-        dead = contains(aside.spans, row_starts_ms(recording))
+        dead = contains(aside.spans, recording.row_starts_ms)
         values[name] = np.where(dead, np.nan, values[name])
         if name in phases:
             phases[name] = np.where(dead, np.nan, phases[name])

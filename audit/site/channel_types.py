@@ -328,5 +328,7 @@ BACKGROUND = with_role(ChannelRole.BACKGROUND)
 PRESSURES = with_role(ChannelRole.LIFT, ChannelRole.SYSTEM_PRESSURE)
 MOTION = with_role(ChannelRole.FLOW, ChannelRole.EFFORT, ChannelRole.SPEED)
 """Channels that fall to about zero when the pump stands."""
+EFFORT_OR_ENERGY = with_role(ChannelRole.EFFORT, registers=True)
+FLOW_OR_VOLUME = with_role(ChannelRole.FLOW, registers=True)
 TURNING = with_role(ChannelRole.EFFORT, ChannelRole.SPEED, registers=True)
 """Channels that show the pump turning, whether or not it delivers."""

@@ -123,6 +123,9 @@ class ReportSpec(Section):
     paper: Literal["A4", "Letter"] | None = None
     """If not given, it follows the units."""
 
+    def paper_for(self, units: System) -> Literal["A4", "Letter"]:
+        return self.paper or ("Letter" if units == "US" else "A4")
+
 
 class Fluid(Section):
     """Water, unless a density is given."""

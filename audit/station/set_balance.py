@@ -27,7 +27,7 @@ def set_balance(pumps: SetOperation) -> Reconciliation:
     for member in pumps.members:
         if (mask := pumps.in_rows_of(member, use) & member.rows.steady).any():
             means = duties(member, mask)
-            if member.measured.shared & {"flow", "volume"} and not member.measured.pump.bypass:
+            if member.measured.shares_flow_meter and not member.measured.pump.bypass:
                 means = replace(means, flow_error_m3_s=np.zeros(len(means)))
             parts.append(Propagation(member, means))
     power = _deviation(parts, lambda each: (each.metered_w, each.predicted_w))

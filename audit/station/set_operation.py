@@ -11,7 +11,6 @@ from audit.operation.operate import Operation
 from audit.operation.parallel_rows import ParallelRows
 from audit.operation.rows import Rows
 from audit.operation.sharing import ParallelSet
-from audit.operation.states import on_grid
 
 FLOW_BANDS = 25
 """Up to the set's highest flow: fine enough to place a change of stage within 4 % of it."""
@@ -57,10 +56,10 @@ class SetOperation:
 
     def each(self, column: Callable[[Rows], Floats]) -> Floats:
         grid = self.rows.grid.recording
-        return floats([on_grid(grid, each.measured.recording, column(each.rows)) for each in self.members])
+        return floats([grid.means_of(each.measured.recording, column(each.rows)) for each in self.members])
 
     def in_rows_of(self, member: Operation, mask: Mask) -> Mask:
-        return np.equal(on_grid(member.measured.recording, self.rows.grid.recording, floats(mask)), 1)
+        return np.equal(member.measured.recording.means_of(self.rows.grid.recording, floats(mask)), 1)
 
     def for_all_running(self, mask: Callable[[Rows], Mask]) -> Mask:
         """Rows in which some member runs, and this holds for all that do."""

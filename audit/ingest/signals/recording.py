@@ -1,6 +1,9 @@
 """What ingest hands on: each pump's channels in SI, on one time grid."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
 
 from audit.arrays import Floats, Ints
 from audit.ingest.files.log import Doubt
@@ -89,6 +92,25 @@ class Recording:
     notes: tuple[str, ...] = ()
     """Assumptions made in reading, as sentences for the report."""
     doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def row_starts_ms(self) -> Ints:
+        """The rows of a test table are laid out a second apart."""
+        return np.arange(len(self.seconds)) * 1000 if self.start_ms is None else self.start_ms
+
+    @cached_property
+    def row_ends_ms(self) -> Ints:
+        return self.row_starts_ms + np.rint(self.seconds * 1000).astype(np.int64)
+
+    def means_of(self, other: "Recording", values: Floats) -> Floats:
+        """Values in the rows of `other`, averaged over these rows."""
+        if other is self:
+            return values
+        known, starts, ends = np.isfinite(values), other.row_starts_ms, other.row_ends_ms
+        if np.array_equal(starts, self.row_starts_ms) and np.array_equal(ends, self.row_ends_ms):
+            return np.where(known, values, np.nan)
+        series = StepSeries(starts[known], ends[known], values[known], 0.0)
+        return series.mean(self.row_starts_ms, self.row_ends_ms)
 
 
 @dataclass(frozen=True)

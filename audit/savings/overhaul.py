@@ -1,14 +1,10 @@
-"""Better equipment for the same duties: an overhaul, or a better motor."""
+"""Restoring a worn pump to its curve."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from audit.checks.context import CheckContext
-from audit.operation.drivetrain_model import motor_poles
-from audit.physics.drivetrain import Motor
-from audit.physics.motor_ratings import class_efficiency
 from audit.savings.reworking import electrical_chain, priced_duties
 from audit.savings.year import PowerSaving
 from audit.units.display import percent
@@ -17,24 +13,14 @@ LEAST_RESTORED = 0.7
 """Of the loss. New rings restore the clearances, but not always the passages."""
 WEAR_PLAUSIBLE = 0.15
 """Wear that is less probable than this is not worth pricing."""
-MOTOR_GAIN = (1.0, 0.4, 1.3)
-"""Of the gain by rating: likely, at least and at most. Less slip speeds the pump up, and takes some back."""
 
 
 def overhaul(context: CheckContext) -> Iterator[PowerSaving]:
     result, rows, chain = context.reconciliation, context.rows, electrical_chain(context)
-    wear = (
-        next((each for each in result.diagnosis.causes if each.cause == "wear"), None)
-        if result.diagnosis
-        else None
-    )
-    if not (
-        chain
-        and result.diagnosis
-        and result.diagnosis.explained
-        and wear
-        and wear.probability >= WEAR_PLAUSIBLE
-    ):
+    if not (chain and result.diagnosis and result.diagnosis.explained):
+        return
+    wear = next((each for each in result.diagnosis.causes if each.cause == "wear"), None)
+    if wear is None or wear.probability < WEAR_PLAUSIBLE:
         return
     duty, seconds = priced_duties(
         context, rows.steady, np.where(rows.compared, rows.predicted_w, 0), rows.curve_w
@@ -66,26 +52,3 @@ def overhaul(context: CheckContext) -> Iterator[PowerSaving]:
         seconds,
         "Wear is not the only cause that fits: make the field tests before spending." if doubt else None,
     )
-
-
-def better_motor(context: CheckContext) -> Iterator[PowerSaving]:
-    rows, equipment = context.rows, context.operation.measured.equipment
-    if equipment.drivetrain is None or equipment.motor_basis == "assumed":
-        return
-    train, old = equipment.drivetrain, equipment.drivetrain.motor
-    if old.rated_w is None or context.pump.motor.is_synchronous:
-        return
-    efficiency = class_efficiency("IE4", old.rated_w, motor_poles(context.pump) or 4)
-    duty, seconds = priced_duties(context, rows.steady, rows.shaft_w)
-    speed = equipment.of_nominal(duty.speed)
-    # Both motors follow the same part-load model, so that only the better rating is counted.
-    before, after = (
-        replace(train, motor=Motor(((1.0, rated),), old.rated_w, old.constant)).input_w(duty.shaft_w, speed)
-        for rated in (old.rated_efficiency, efficiency)
-    )
-    basis = (
-        f"An IE4 motor of {percent(efficiency, 1)} replaces one of {percent(old.rated_efficiency, 1)}. The "
-        "low end allows for its lower slip, which makes a fixed-speed pump draw more."
-    )
-    likely, least, most = (share * (before - after) for share in MOTOR_GAIN)
-    yield PowerSaving("motor", "Fit an IE4 motor", basis, duty, (likely, least, most), seconds)
