@@ -41,6 +41,10 @@ class Doubt:
     fix: str
 
 
+Remark = str | Doubt
+"""What a step of reading returns beside its result: a note on what it assumed, or a doubt."""
+
+
 @dataclass(frozen=True)
 class Log:
     name: str

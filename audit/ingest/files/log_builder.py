@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import polars as pl
 
@@ -24,11 +25,11 @@ from audit.ingest.files.layout.moved_columns import require_columns_in_place
 from audit.ingest.files.layout.naming import Wanted, closeness, match, tag_heading
 from audit.ingest.files.layout.sections import section_label
 from audit.ingest.files.layout.table import FileTable
-from audit.ingest.files.log import Doubt, Log, LogColumn
+from audit.ingest.files.log import Doubt, Log, LogColumn, Remark
 from audit.ingest.files.timestamps.resolver import ResolvedTimes, TimestampResolver
 from audit.ingest.files.timestamps.time_columns import is_evenly_spaced
 from audit.ingest.files.timestamps.time_reader import evenly_spaced_reader, make_time_reader
-from audit.ingest.files.values.numbers import DecimalMarks
+from audit.ingest.files.values.decimal_marks import DecimalMarks
 from audit.ingest.files.values.raw_columns import RawChannel, Tag
 from audit.ingest.files.values.row_reader import RowReader
 from audit.ingest.files.values.sentinels import sentinels
@@ -38,6 +39,8 @@ from audit.ingest.files.values.wraps import unwrapped
 from audit.ingest.files.vocabulary import kinds_named, names_an_instrument
 from audit.site.channels import FileOptions
 from audit.units import Kind, find_unit
+
+R = TypeVar("R", str, Doubt)
 
 _MANY_POINTS = 500
 _MARK_NAMES = {",": "comma", ".": "point", "space": "space"}
@@ -72,8 +75,7 @@ class LogBuilder:
         if not table.grid.named:
             self._layout["header"] = "none" if table.header.row is None else f"row {table.header.row + 1}"
         self._notes: list[str] = []
-        self._time_notes: list[str] = []
-        self._doubts: list[Doubt] = []
+        self._of_time: list[Remark] = []
         self._may_part, self._rows_chosen = len(self._groups) == 1, False
         self._skipped: Counter[str] = Counter()
         self._rows = 0
@@ -85,7 +87,7 @@ class LogBuilder:
         try:
             channels = self._long(self._groups[0], wanted) if self._groups[0].tags else self._wide(wanted)
         except _InstrumentsFoundError as found_out:
-            self._groups, self._notes, self._time_notes, self._doubts = [found_out.group], [], [], []
+            self._groups, self._notes, self._of_time = [found_out.group], [], []
             self._skipped.clear()
             self._resolver.layout.pop("order", None)
             channels = self._long(found_out.group, wanted)
@@ -98,9 +100,10 @@ class LogBuilder:
         else:
             columns = [found[key] for key in wanted if key in found]
         if self._marks.settled and self._table.grid.separator:
-            marks = {_MARK_NAMES[mark] for mark in self._marks.settled.values()}
+            marks = {_MARK_NAMES[each.mark] for each in self._marks.settled.values()}
             self._layout["decimal mark"] = " and ".join(sorted(marks))
         start, end = self._resolver.span()
+        of_marks = [each.remark for each in self._marks.settled.values()]
         return Log(
             name=self._name,
             columns=columns,
@@ -109,12 +112,12 @@ class LogBuilder:
             end=end,
             layout=self._layout | self._resolver.layout,
             skipped_rows=dict(+self._skipped),
-            notes=list(dict.fromkeys(self._notes + self._marks.notes + self._time_notes)),
+            notes=_once_each(str, *self._notes, *of_marks, *self._of_time),
             found=found,
             available=channels.available,
             offset_s=self._resolver.offset_s,
             needs=self._resolver.needs,
-            doubts=list(dict.fromkeys(self._doubts + self._marks.doubts)),
+            doubts=_once_each(Doubt, *self._of_time, *of_marks),
         )
 
     def _no_numbers(self) -> BadValueError:
@@ -241,8 +244,7 @@ class LogBuilder:
                 resolved = self._resolver.resolve(raw, reader.clock) if reader.clock else None
                 if resolved:
                     self._require_one_series(group, resolved)
-                    self._time_notes += resolved.notes
-                    self._doubts += resolved.doubts
+                    self._of_time += resolved.remarks
                     self._skipped["clock-fault"] += resolved.stray
                     self._rows -= resolved.stray
                 yield from ((tag, at, channel, resolved) for at, channel in raw.channels.items())
@@ -267,13 +269,12 @@ class LogBuilder:
         if many:
             fix = (
                 "If the file holds several instruments, export each by itself, or with a column that "
-                "names it. If "
-                "the clock was set back, save the later rows as a file of their own, and give it a "
-                "clock_offset."
+                "names it. If the clock was set back, save the later rows as a file of their own, and "
+                "give it a clock_offset."
             )
-            self._doubts.append(Doubt(f"{message} They are read as one series.", fix))
+            self._of_time.append(Doubt(f"{message} They are read as one series.", fix))
         else:
-            self._time_notes.append(f"{message} The clock may have been set back.")
+            self._of_time.append(f"{message} The clock may have been set back.")
 
     def _column(
         self, named: Heading, at: int, channel: RawChannel, resolved: ResolvedTimes | None
@@ -303,6 +304,10 @@ class LogBuilder:
     def _raise_any(self, faults: list[BadValueError]) -> None:
         if faults:
             raise InputError(*(Problem(fault.message, fault.fix, self._name) for fault in faults))
+
+
+def _once_each(kind: type[R], *remarks: Remark | None) -> list[R]:
+    return [each for each in dict.fromkeys(remarks) if isinstance(each, kind)]
 
 
 def _starts_over(reader: RowReader) -> bool:

@@ -8,7 +8,6 @@ import numpy as np
 
 from audit.arrays import Floats
 from audit.errors import BadValueError, Problems
-from audit.ingest.files.log import Doubt
 from audit.ingest.signals.alignment.site_clocks import SiteClocks
 from audit.ingest.signals.alignment.time_grid import make_grid
 from audit.ingest.signals.loading.gather import PRICE, Feed, gather
@@ -35,8 +34,6 @@ from audit.site.model import Pump, Site
 
 _SUMMED = {name for name, each in CHANNEL_TYPES.items() if each.sums_columns}
 PointsByFeed = dict[Feed, list[PointColumn]]
-NotesByFeed = dict[Feed, tuple[list[str], list[Doubt]]]
-"""The assumptions made in reading each feed, and the doubts that are left."""
 
 
 def record_site(site: Site, sources: Sources, *, full_resolution: bool = False) -> SiteRecording:
@@ -50,7 +47,7 @@ def record_site(site: Site, sources: Sources, *, full_resolution: bool = False) 
     price = _price_feed(site)
     files = gather(feeds + price, site, sources, problems, full_resolution)
     announce("Screening and aligning the readings")
-    series_of, tables, assumed = _assemble(feeds + price, problems, site)
+    series_of, tables = _assemble(feeds + price, problems, site)
     series_of, clocks = _synchronised(series_of, feeds_of, site)
     for pump_id, own in feeds_of.items():
         timed = {feed: series_of[feed] for feed in own if feed in series_of}
@@ -73,7 +70,7 @@ def record_site(site: Site, sources: Sources, *, full_resolution: bool = False) 
             )
         else:
             recording = _tabled({feed: tables[feed] for feed in own})
-        pumps[pump.id] = _completed(recording, site, pump, {feed: assumed[feed] for feed in own})
+        pumps[pump.id] = _completed(recording, site, pump, own)
     fee = site.site.price.fee if site.site.price else 0.0
     prices = [series_of[feed][0].series for feed in price]
     return SiteRecording(pumps, prices[0].with_values(prices[0].value + fee) if prices else None, files)
@@ -110,12 +107,9 @@ def _blamed(feed: Feed, problems: Problems) -> Iterator[None]:
         problems.add(error.message, error.fix, feed.label, feed.place)
 
 
-def _assemble(
-    feeds: list[Feed], problems: Problems, site: Site
-) -> tuple[SeriesByFeed, PointsByFeed, NotesByFeed]:
+def _assemble(feeds: list[Feed], problems: Problems, site: Site) -> tuple[SeriesByFeed, PointsByFeed]:
     series_of: SeriesByFeed = {}
     tables: PointsByFeed = {}
-    assumed = {feed: (feed.notes, feed.doubts) for feed in feeds}
     for feed in feeds:
         if not feed.sources or len(feed.parts) < len(feed.sources):
             continue
@@ -126,10 +120,10 @@ def _assemble(
                 if feed.name in REGISTERS:
                     counts, doubts = rescale_counts(feed, series_of.pop(feed), site)
                     series_of[feed], notes = _rates(feed, counts)
-                    assumed[feed] = feed.notes + notes, feed.doubts + doubts
+                    feed.notes, feed.doubts = feed.notes + notes, feed.doubts + doubts
             else:
                 tables[feed] = [column for column in columns if isinstance(column, PointColumn)]
-    return series_of, tables, assumed
+    return series_of, tables
 
 
 def _synchronised(
@@ -221,21 +215,20 @@ def _tabled(tables: Mapping[Feed, list[PointColumn]]) -> Recording:
     return Recording(None, np.ones(points), None, values, phases, signals)
 
 
-def _completed(recording: Recording, site: Site, pump: Pump, feeds: NotesByFeed) -> Recording:
+def _completed(recording: Recording, site: Site, pump: Pump, feeds: list[Feed]) -> Recording:
     """With the pump's constants, and what was noticed in reading."""
     values, signals = dict(recording.values), dict(recording.signals)
     for name, spec in site.channels_of(pump).items():
         if spec.value:
             values[name] = np.full(len(recording.seconds), spec.value.si)
             signals[name] = Signal(name, spec, spec.value.unit, None)
-    notes = [*recording.notes, *(note for assumed, _ in feeds.values() for note in assumed)]
+    notes = [*recording.notes, *(note for feed in feeds for note in feed.notes)]
+    doubts = [*recording.doubts, *(doubt for feed in feeds for doubt in feed.doubts)]
     return replace(
         recording,
         values=values,
         signals=signals,
         unit_conflicts=tuple(dict.fromkeys(conflict for feed in feeds for conflict in feed.conflicts)),
         notes=tuple(dict.fromkeys(notes)),
-        doubts=tuple(
-            dict.fromkeys([*recording.doubts, *(each for _, left in feeds.values() for each in left)])
-        ),
+        doubts=tuple(dict.fromkeys(doubts)),
     )

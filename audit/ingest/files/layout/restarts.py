@@ -16,7 +16,7 @@ from audit.ingest.files.timestamps.stamps import StampReader
 from audit.ingest.files.timestamps.time_columns import is_time_name
 from audit.ingest.files.timestamps.time_reader import make_time_reader
 from audit.ingest.files.timestamps.wall_time import wall_ms
-from audit.ingest.files.values.numbers import DecimalMarks
+from audit.ingest.files.values.decimal_marks import DecimalMarks
 from audit.site.channels import FileOptions
 from audit.units import find_unit
 

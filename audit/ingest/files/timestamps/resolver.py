@@ -11,7 +11,7 @@ from audit.arrays import Ints, Mask
 from audit.errors import BadValueError
 from audit.ingest.files.file_errors import THIS_FILE
 from audit.ingest.files.layout.table import FileTable
-from audit.ingest.files.log import Doubt
+from audit.ingest.files.log import Doubt, Remark
 from audit.ingest.files.timestamps import clock_faults, wall_time
 from audit.ingest.files.timestamps.dates import DAY_MS, EPOCH
 from audit.ingest.files.timestamps.preamble import named_zone, stated_day, stated_start
@@ -34,8 +34,7 @@ class ResolvedTimes:
     """Whether the file's rows are to be reversed first."""
     order: Ints | None
     """The row to take for each time after that; None if they are in order."""
-    notes: list[str]
-    doubts: list[Doubt]
+    remarks: list[Remark]
     stray: int
     """How many rows were left out because the clock had lost the date."""
     doubled: Ints
@@ -70,7 +69,7 @@ class TimestampResolver:
 
     def resolve(self, raw: RawColumns, clock: TimeReader) -> ResolvedTimes:
         backwards, rows = wall_time.is_newest_first(raw.wall_ms()), len(raw.wall_ms())
-        mended, doubts = self._mend(raw, backwards) if clock.origin == "calendar" else ([], [])
+        mended = self._mend(raw, backwards) if clock.origin == "calendar" else []
         time, offsets = raw.wall_ms(), raw.offset_minutes()
         if backwards:
             time[:] = time[::-1]
@@ -109,19 +108,18 @@ class TimestampResolver:
             pl.Series("time", time),
             backwards,
             order,
-            mended + notes,
-            doubts,
+            [*mended, *notes],
             rows - len(time),
             doubled,
             bool(grain or instant),
         )
 
-    def _mend(self, raw: RawColumns, backwards: bool) -> tuple[list[str], list[Doubt]]:
+    def _mend(self, raw: RawColumns, backwards: bool) -> list[Remark]:
         """Put right what the stamps themselves show to be wrong with them."""
-        step, notes, doubts = -1 if backwards else 1, [], []
+        step, remarks = -1 if backwards else 1, list[Remark]()
         wall = raw.wall_ms()[::step]
         if nights := clock_faults.mend_midnights(wall):
-            notes.append(
+            remarks.append(
                 f"Midnight bears the date of the day before on {nights:,} of the nights, and was "
                 "given the new one."
             )
@@ -131,28 +129,20 @@ class TimestampResolver:
                 f"Up to the 12th, day and month are swapped, as a spreadsheet does it: {written} was read "
                 f"as {read}."
             )
-            if proven:
-                notes.append(done)
-            else:
-                fix = (
-                    "Only then does the log run on through midnight. To keep the dates as written, set "
-                    f"date_order in {THIS_FILE}."
-                )
-                doubts.append(Doubt(done, fix))
+            fix = (
+                "Only then does the log run on through midnight. To keep the dates as written, set "
+                f"date_order in {THIS_FILE}."
+            )
+            remarks.append(done if proven else Doubt(done, fix))
         if (stray := clock_faults.stray_rows(wall)) is not None:
             lost = (
                 f"The clock leaps to {wall_time.moment(int(wall[stray][0])):%Y-%m-%d} for "
-                f"{stray.sum():,} of the "
-                f"{len(wall):,} rows, which were left out."
+                f"{stray.sum():,} of the {len(wall):,} rows, which were left out."
             )
-            if stray.mean() > _MANY_STRAY:
-                doubts.append(
-                    Doubt(lost, "Save those rows as a file of their own, and give it a clock_offset.")
-                )
-            else:
-                notes.append(lost)
+            fix = "Save those rows as a file of their own, and give it a clock_offset."
+            remarks.append(Doubt(lost, fix) if stray.mean() > _MANY_STRAY else lost)
             raw.keep(~stray[::step])
-        return notes, doubts
+        return remarks
 
     def _require_times_of_day(self, wall_ms: Ints, raw: RawColumns, backwards: bool) -> list[str]:
         if (wall_ms[:1000] % DAY_MS).any() or (wall_ms % DAY_MS).any():

@@ -29,7 +29,8 @@ from audit.ingest.files.timestamps.time_columns import (
     time_unit_ms,
 )
 from audit.ingest.files.timestamps.years import lacks_year, with_stand_in
-from audit.ingest.files.values.numbers import DecimalMarks, parse_numbers
+from audit.ingest.files.values.decimal_marks import DecimalMarks
+from audit.ingest.files.values.numbers import parse_numbers
 from audit.site.channels import FileOptions
 
 Origin = Literal["calendar", "year", "midnight", "start"]

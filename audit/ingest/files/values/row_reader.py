@@ -26,7 +26,8 @@ from audit.ingest.files.layout.sections import (
 )
 from audit.ingest.files.layout.table import FileTable
 from audit.ingest.files.timestamps.time_reader import TimeReader
-from audit.ingest.files.values.numbers import DecimalMarks, parse_numbers
+from audit.ingest.files.values.decimal_marks import DecimalMarks
+from audit.ingest.files.values.numbers import parse_numbers
 from audit.ingest.files.values.raw_columns import RawColumns, Tag
 from audit.units import find_unit
 

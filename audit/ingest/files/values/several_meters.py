@@ -11,7 +11,7 @@ from audit.ingest.files.layout.table import FileTable
 from audit.ingest.files.timestamps.clock_faults import doubled_rows
 from audit.ingest.files.timestamps.time_reader import make_time_reader
 from audit.ingest.files.timestamps.wall_time import is_newest_first
-from audit.ingest.files.values.numbers import DecimalMarks
+from audit.ingest.files.values.decimal_marks import DecimalMarks
 from audit.ingest.files.values.row_reader import RowReader
 from audit.site.channels import FileOptions
 
