@@ -187,7 +187,7 @@ def _named_inside(axis: Axis, axes: list[Axis], texts: list[Text]) -> Axis:
 
 
 def _says_head(title: str) -> bool:
-    return say.says(title, "h|扬程|揚程") or Kind.LENGTH in say.kinds_named(title)
+    return say.says(title, "h") or Kind.LENGTH in say.kinds_named(title)
 
 
 def same_map(first: Axis, second: Axis, tolerance: float = 0.03) -> bool:

@@ -43,8 +43,8 @@ def read_facts(page: list[Text], other_pages: Iterable[list[Text]]) -> Facts:
     """The chart's own page is believed first. A figure that is given in two ways is not taken at all."""
     here = list(_statements(page))
     elsewhere = [statement for texts in other_pages for statement in _statements(texts)]
-    flow = _only(_measures(here, "q|flow|capacity|forderstrom|debit|caudal|portata", Kind.FLOW))
-    head = _only(_measures(here, "h|head|tdh|forderhohe|hauteur|altura|prevalenza", Kind.LENGTH))
+    flow = _only(_measures(here, f"q|{say.FLOW}", Kind.FLOW))
+    head = _only(_measures(here, f"h|{say.HEAD}", Kind.LENGTH))
     return Facts(
         _only(_speeds(here) or _speeds(elsewhere)),
         _only(_impellers(here) or _impellers(elsewhere)),

@@ -7,7 +7,7 @@ from audit.ingest.draft import lexicon
 from audit.ingest.draft.column_sample import ColumnSample
 from audit.ingest.draft.proposal import ColumnSummary
 from audit.ingest.draft.tags import MachineTag
-from audit.ingest.files.vocabulary import kinds_named, kinds_named_last, says, words
+from audit.ingest.files.vocabulary import HEAD, LEVEL, kinds_named, kinds_named_last, says, words
 from audit.site.channel_types import CHANNEL_TYPES, TURNING
 from audit.units import Kind, Unit, unit
 
@@ -147,14 +147,14 @@ def _hydraulic(name: str, kind: Kind | None, column: ColumnSummary) -> Interpret
     side = (
         "suction" if says(sided, lexicon.SUCTION) else "discharge" if says(sided, lexicon.DISCHARGE) else None
     )
-    if says(name, lexicon.LEVEL):
+    if says(name, LEVEL):
         if column.unit is None and column.unit_text:
             return None
         side = side or ("discharge" if says(name, lexicon.HIGH_TANK) else None)
         if side or says(name, lexicon.SUMP):
             return f"{side or 'suction'}_level", "its zero was taken for the pump's datum"
         return "suction_level", "the name does not tell which side the level is on, or its datum"
-    if says(name, lexicon.HEAD) and not side:
+    if says(name, HEAD) and not side:
         return None if says(name, r"static|loss\w*|friction") else ("head", None)
     if kind is Kind.LENGTH:
         is_gauge = side and kinds_named(name)

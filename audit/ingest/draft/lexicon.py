@@ -4,6 +4,7 @@ Each is a pattern for `vocabulary.says`, so it is in lower case and has no accen
 are in `files/vocabulary.py`.
 """
 
+from audit.ingest.files import vocabulary
 from audit.ingest.files.vocabulary import within, words
 
 SUCTION = (
@@ -31,13 +32,6 @@ RETURN = r"return|rucklauf\w*|retour\w*|retorno|ritorno|" + within("回水 回�
 """In a closed loop the supply is the pump's discharge, more or less, and the return its suction."""
 DOWNSTREAM = r"downstream|after|nach|aval|drum|boiler"
 DIFFERENTIAL = r"diff\w*|dp|δp|delta ?p|pdi?t|перепад|" + within("压差 差压 差圧 차압")
-HEAD = r"head|tdh|fo?e?rderho?e?he|hmt|hauteur|altura|prevalenza|opvoerhoogte|nostokorkeus|напор|" + within(
-    "扬程 揚程 양정"
-)
-LEVEL = (
-    r"level|lvl|\w*stand|pegel|niveau|nivel|livello|\w*niva|\w*pinta|poziom|hladina|уровень|lt|lit|"
-    + within("液位 水位 수위")
-)
 
 _PUMP_ENDING = r"pump(?:e|en|s|pu)?|pomp"
 PUMP_ALONE = rf"{_PUMP_ENDING}|pmp|pu|pomp[ea]|bomba|cerpadlo|насос\w*"
@@ -62,10 +56,8 @@ RUNNING = (
 )
 TOTAL = r"total|[pew]?tot|[pew]?sum|σ|gesamt\w*|summe|sys|system|totale|" + within("总 總 合計 합계")
 CUMULATIVE = r"cum\w*|accum\w*|totali[sz]\w+|zahler\w*|" + within("累计 累积 積算 적산")
-POWER_FACTOR = (
-    r"power ?factor|pf|cos\w*|leistungsfaktor|facteur|fac?tor de|fattore|tehokerroin|коэффициент|"
-    + within("功率因数 功率因數 力率 역률")
-)
+POWER_FACTOR = rf"{vocabulary.POWER_FACTOR}|cos\w*|facteur|fac?tor de|fattore|коэффициент"
+"""With the first word alone, which is enough for a column that is known to be a ratio."""
 PHASE = r"l [123]|phase|ph|fase|" + within("相")
 LIQUID = r"water|fluid|liquid|medium|\w*wasser\w*|feed\w*|eau|agua|acqua|vesi|vatten|wody|вод[аы]|" + within(
     "水温 水溫 液温 介质 수온"

@@ -15,7 +15,7 @@ from audit.ingest.files.curves.curve_columns import curve_columns
 from audit.ingest.files.curves.curve_file import read_curve
 from audit.ingest.files.curves.curve_table import CurveTable
 from audit.ingest.files.log import Log, LogColumn
-from audit.ingest.files.vocabulary import is_just, kinds_named, says, within, words
+from audit.ingest.files.vocabulary import is_just, kind_of, says, within, words
 from audit.ingest.sources import Source
 from audit.site.channels import FileOptions
 from audit.units import Kind
@@ -111,12 +111,11 @@ def _is_like_a_curve(log: Log) -> bool:
 def _column(column: LogColumn, key: str | int) -> ColumnSummary:
     values = column.values.gather_every(max(1, len(column.values) // 20_000)).drop_nulls()
     running = values.filter(values != 0)
-    kinds = (column.unit.kind,) if column.unit else kinds_named(column.name)
     return ColumnSummary(
         name=column.name,
         key=key,
         unit=column.unit.symbol if column.unit else None,
-        quantity=kinds[0] if kinds else None,
+        quantity=kind_of(column.name, column.unit),
         valid=column.values.count(),
         preview=_preview(values) if any(_preview(values)) or running.is_empty() else _preview(running),
         low=running.quantile(0.05),

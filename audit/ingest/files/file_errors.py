@@ -16,6 +16,11 @@ class BadLineError(BadValueError):
         self.line = line
 
 
+class NoReadingsError(BadValueError):
+    def __init__(self) -> None:
+        super().__init__("There are no rows of readings.", "Export the data again.")
+
+
 class RestartError(BadValueError):
     """Elapsed time starts over under a repeated header."""
 

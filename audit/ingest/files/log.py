@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
+from audit.arrays import Mask
 from audit.units import Unit
 
 
@@ -31,6 +33,13 @@ class LogColumn:
     """Its place among the file's columns, or among a long table's channels, counted from 1."""
     words: dict[str, pl.Series] = field(default_factory=dict)
     """Row numbers of the cells that hold a word, such as ON or a test's name, by the word in lower case."""
+
+
+def renumbered(row_numbers: dict[str, pl.Series], keep: Mask) -> dict[str, pl.Series]:
+    """A column's `rejected` or `words` once only these rows are kept. A key that loses all its rows goes."""
+    place = np.cumsum(keep) - 1
+    left = {key: rows.filter(keep[rows.to_numpy()]).to_numpy() for key, rows in row_numbers.items()}
+    return {key: pl.Series(place[rows], dtype=pl.UInt32) for key, rows in left.items() if len(rows)}
 
 
 @dataclass(frozen=True)

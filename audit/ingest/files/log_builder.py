@@ -29,6 +29,7 @@ from audit.ingest.files.log import Doubt, Log, LogColumn, Remark
 from audit.ingest.files.timestamps.resolver import ResolvedTimes, TimestampResolver
 from audit.ingest.files.timestamps.time_columns import is_evenly_spaced
 from audit.ingest.files.timestamps.time_reader import evenly_spaced_reader, make_time_reader
+from audit.ingest.files.timestamps.wall_time import wall_text
 from audit.ingest.files.values.decimal_marks import DecimalMarks
 from audit.ingest.files.values.raw_columns import RawChannel, Tag
 from audit.ingest.files.values.row_reader import RowReader
@@ -36,7 +37,7 @@ from audit.ingest.files.values.sentinels import sentinels
 from audit.ingest.files.values.several_meters import DOUBLED_SHARE, parted, replaced_instruments
 from audit.ingest.files.values.state_words import if_states
 from audit.ingest.files.values.wraps import unwrapped
-from audit.ingest.files.vocabulary import kinds_named, names_an_instrument
+from audit.ingest.files.vocabulary import kind_of, names_an_instrument
 from audit.site.channels import FileOptions
 from audit.units import Kind, find_unit
 
@@ -261,7 +262,7 @@ class LogBuilder:
                 raise _InstrumentsFoundError(found)
         if resolved.spread or self._resolver.needs:
             return
-        first, last = (self._resolver.wall_text(int(ms)) for ms in (doubled.min(), doubled.max()))
+        first, last = (wall_text(ms, self._resolver.own_zone) for ms in (doubled.min(), doubled.max()))
         message = (
             f"From {first} to {last}, {len(doubled):,} rows give other readings for a time that the file "
             "already covers."
@@ -292,8 +293,7 @@ class LogBuilder:
             values = resolved.arrange(values)
             rejected = {reason: resolved.renumber(rows) for reason, rows in rejected.items()}
             words = {word: resolved.renumber(rows) for word, rows in words.items()}
-            kinds = (unit.kind,) if unit else kinds_named(named.name)[:1]
-            if wrap := unwrapped(values, counts=bool({Kind.ENERGY, Kind.VOLUME} & set(kinds))):
+            if wrap := unwrapped(values, counts=kind_of(named.name, unit) in (Kind.ENERGY, Kind.VOLUME)):
                 values = wrap[0]
                 self._notes.append(f'In "{named.name}", {wrap[1]}.')
         time = resolved.time if resolved else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from audit.ingest.files.log import Log, LogColumn
-from audit.ingest.files.vocabulary import kinds_named
+from audit.ingest.files.vocabulary import kind_of
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,10 @@ def overview(log: Log) -> LogOverview:
 
 def _channel(column: LogColumn) -> ChannelOverview:
     values = column.values
-    kinds = (column.unit.kind,) if column.unit else kinds_named(column.name)
+    kind = kind_of(column.name, column.unit)
     return ChannelOverview(
         name=column.name,
-        quantity=str(kinds[0]) if kinds else None,
+        quantity=str(kind) if kind else None,
         unit=column.unit.symbol if column.unit else column.unit_text,
         valid=values.count(),
         mean=_figure(values.mean()),

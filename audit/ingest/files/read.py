@@ -12,8 +12,9 @@ from audit.ingest.files.containers.opening import open_grid
 from audit.ingest.files.file_errors import AmbiguousError, RestartError, for_file, reading
 from audit.ingest.files.layout.naming import Wanted
 from audit.ingest.files.layout.restarts import with_stamps
-from audit.ingest.files.layout.sections import NewSectionError, unstacked
+from audit.ingest.files.layout.sections import NewSectionError
 from audit.ingest.files.layout.table import FileTable, find_table
+from audit.ingest.files.layout.unstacking import unstacked
 from audit.ingest.files.log import Log
 from audit.ingest.files.log_builder import LogBuilder
 from audit.ingest.files.timestamps.resolver import TimestampResolver

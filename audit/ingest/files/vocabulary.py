@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from audit.units import Kind
+from audit.units import Kind, Unit
 
 
 @lru_cache(maxsize=8192)
@@ -81,15 +81,29 @@ COUNTER = (
     r"|(record|rec|seq|store|sample|scan|row) ?(no|nr|nbr|num|number)"
 )
 
+FLOW = (
+    r"\w*flow\w*|capacity|durchflu\w+|\w*(volumen|forder|foerder|massen)strom|fo?e?rdermenge|debit|caudal|"
+    r"vazao|portata|debiet|\w*flode|\w*virtaama|virtaus|przep[lł]yw|prutok|расход|подача|fit|ft \d+|"
+    + within("流量 吐出量 유량")
+)
+HEAD = r"head|tdh|fo?e?rderho?e?he|hmt|hauteur|altura|prevalenza|opvoerhoogte|nostokorkeus|напор|" + within(
+    "扬程 揚程 양정"
+)
+LEVEL = (
+    r"level|lvl|(?!\w*(?:zu|wider|zahler|still))\w*stand|pegel|niveau|nivel|livello|\w*niva|\w*pinta|"
+    r"poziom|hladina|уровень|lt|lit|" + within("液位 水位 수위")
+)
+POWER_FACTOR = (
+    r"power ?factor|pf|cos ?(phi|φ|fi)|leistungsfaktor|facteur de puissance|fac?tor de potencia|"
+    r"fattore di potenza|tehokerroin|коэффициент мощности|" + within("功率因数 功率因數 力率 역률")
+)
+EFFICIENCY = (
+    r"efficiency|eff|eta|η|wirkungsgrad|rendement|rendim\w+|eficiencia|hyotysuhde|verkningsgrad|sprawnosc|кпд"
+)
+
 _Meanings = tuple[tuple[str, tuple[Kind, ...]], ...]
 _QUALIFIED: _Meanings = (
-    (
-        r"power ?factor|pf|cos ?(phi|φ|fi)|leistungsfaktor|facteur de puissance|fac?tor de potencia|"
-        r"fattore di potenza|tehokerroin|коэффициент мощности|efficiency|eff|eta|η|wirkungsgrad|rendement|"
-        r"rendim\w+|eficiencia|hyotysuhde|verkningsgrad|sprawnosc|кпд|"
-        + within("功率因数 功率因數 力率 역률 效率 効率 효율"),
-        (Kind.RATIO,),
-    ),
+    (f"{POWER_FACTOR}|{EFFICIENCY}|" + within("效率 効率 효율"), (Kind.RATIO,)),
     (r"apparent energy|schein(arbeit|energie)", (Kind.APPARENT_ENERGY,)),
     (
         r"(reactive|non ?active|react) energy|blind(arbeit|energie)|energi[ae] rea[ct]tiv[ae]|"
@@ -123,22 +137,9 @@ _QUANTITIES: _Meanings = (
         + within("压力 壓力 圧力 压差 差压 差圧 吐出圧 吸込圧 水压 압력 차압"),
         (Kind.PRESSURE, Kind.LENGTH),
     ),
-    (
-        r"head|tdh|\w*hohe|\w*hoehe|hauteur|hmt|altura|prevalenza|\w*hoogte|nostokorkeus|напор|npsh\w*|"
-        + within("扬程 揚程 양정"),
-        (Kind.LENGTH, Kind.PRESSURE),
-    ),
-    (
-        r"level|lvl|(?!\w*(?:zu|wider|zahler|still))\w*stand|pegel|niveau|nivel|livello|\w*niva|\w*pinta|"
-        r"poziom|hladina|depth|уровень|lt|lit|" + within("液位 水位 수위"),
-        (Kind.LENGTH, Kind.PRESSURE),
-    ),
-    (
-        r"\w*flow\w*|capacity|durchflu\w+|\w*(volumen|forder|foerder|massen)strom|fo?e?rdermenge|debit|caudal|"
-        r"vazao|portata|debiet|\w*flode|\w*virtaama|virtaus|przep[lł]yw|prutok|расход|подача|fit|ft \d+|"
-        + within("流量 吐出量 유량"),
-        (Kind.FLOW, Kind.MASS_FLOW, Kind.VOLUME),
-    ),
+    (rf"{HEAD}|\w*hohe|\w*hoehe|\w*hoogte|npsh\w*", (Kind.LENGTH, Kind.PRESSURE)),
+    (f"{LEVEL}|depth", (Kind.LENGTH, Kind.PRESSURE)),
+    (FLOW, (Kind.FLOW, Kind.MASS_FLOW, Kind.VOLUME)),
     (
         r"\w*power|pwr|pow|\w*leistung\w*|puissance|potencia|potenza|\w*vermogen|effekt|\w*teho|moc|vykon|prikon|"
         r"мощность|" + within("功率 電力 動力 전력 동력"),
@@ -175,6 +176,11 @@ _ALSO_A_MANNER = r"level|volume|head|current"
 def kinds_named(name: str) -> tuple[Kind, ...]:
     """The kinds of unit that suit a heading, the likeliest first; none if it names no quantity."""
     return next((kinds for pattern, kinds in _QUALIFIED + _QUANTITIES if says(name, pattern)), ())
+
+
+def kind_of(name: str, unit: Unit | None) -> Kind | None:
+    """What a column measures: by its unit, or else by its heading."""
+    return unit.kind if unit else next(iter(kinds_named(name)), None)
 
 
 def kinds_named_last(name: str) -> tuple[Kind, ...]:

@@ -5,8 +5,8 @@ from typing import Protocol
 
 import polars as pl
 
-from audit.errors import BadValueError
 from audit.ingest.files import limits
+from audit.ingest.files.file_errors import NoReadingsError
 
 CellRow = list[str]
 LINE = "line"
@@ -15,6 +15,11 @@ FROM_1904 = "days count from"
 """The entry of `layout` that a workbook with the 1904 date system has."""
 HEAD_ROWS = 2000
 _BLOCK_ROWS = 1_000_000
+
+
+def padded(row: CellRow, width: int) -> CellRow:
+    """With empty cells added, or cut short, to this width."""
+    return (row + [""] * width)[:width]
 
 
 class CellGrid(Protocol):
@@ -49,7 +54,7 @@ class FrameGrid:
         self._rows: int = frame.select(pl.len()).collect().item()
         limits.require_within(self._rows, limits.ROWS, "rows")
         if not schema or not self._rows:
-            raise BadValueError("There are no rows of readings.", "Export the data again.")
+            raise NoReadingsError
         self.layout, self.named, self.separator = layout, named, separator
         self._frame = frame.select(
             _plain(pl.nth(at), dtype).alias(str(at)) for at, dtype in enumerate(schema.dtypes())

@@ -12,7 +12,7 @@ import polars as pl
 from audit.errors import BadValueError
 from audit.ingest.files import limits
 from audit.ingest.files.containers import stream
-from audit.ingest.files.containers.cell_grid import HEAD_ROWS, LINE, CellGrid, CellRow, FrameGrid
+from audit.ingest.files.containers.cell_grid import HEAD_ROWS, LINE, CellGrid, CellRow, FrameGrid, padded
 from audit.ingest.files.containers.named_readings import has_pairs, read_pairs
 from audit.ingest.files.containers.paragraphs import has_paragraphs, read_paragraphs
 from audit.ingest.files.containers.stream import TextFile
@@ -160,7 +160,7 @@ def split_lines(lines: list[str], layout: dict[str, str]) -> CellGrid:
     rows = [row for _, row in _records(lines, separator)]
     width = max(map(len, rows))
     limits.require_within(width * len(rows), limits.RESHAPED_CELLS, "cells")
-    cells = [row + [""] * (width - len(row)) for row in rows]
+    cells = [padded(row, width) for row in rows]
     frame = pl.LazyFrame(cells, {str(at): pl.String for at in range(width)}, orient="row")
     return FrameGrid(frame, layout, named=False, separator=separator)
 

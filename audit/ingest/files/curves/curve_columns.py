@@ -14,8 +14,7 @@ _MOTOR_INPUT = r"p 1|motor input|electric\w* (input|power)|pump power input"
 COLUMNS: dict[str, tuple[str, str, tuple[Kind, ...], str]] = {
     "NPSHr": (r"npsh\w*|anpa", "", (Kind.LENGTH, Kind.PRESSURE), "NPSHr [m]"),
     "efficiency": (
-        r"efficiency|eff|effy|eta|η|\w*wirkungsgrad|rendement|rendimi?ento|efici?enci?[az]|efficienza|"
-        r"v[ei]rkningsgrad|hyotysuhde|sprawnosc|кпд|效率|効率",
+        rf"{say.EFFICIENCY}|effy|\w*wirkungsgrad|efici?enci?[az]|efficienza|virkningsgrad|效率|効率",
         "e|n",
         (Kind.RATIO,),
         "Efficiency [%]",

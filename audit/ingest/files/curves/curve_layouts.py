@@ -9,7 +9,7 @@ import polars as pl
 
 from audit.errors import BadValueError
 from audit.ingest.files import vocabulary as say
-from audit.ingest.files.containers.cell_grid import HEAD_ROWS, CellRow
+from audit.ingest.files.containers.cell_grid import HEAD_ROWS, CellRow, padded
 from audit.ingest.files.curves.curve_columns import role_by_name
 from audit.ingest.files.curves.variants import NUMBER, Variant, number, plain_text, variants_in
 from audit.ingest.files.layout.cell_kinds import Cell, classify
@@ -51,7 +51,7 @@ def upright(rows: list[CellRow]) -> pl.DataFrame | None:
         return None
     first = min(next(at for at, cell in enumerate(row) if _is_number(cell)) for row in found.values())
     width = max(map(len, found.values()))
-    return pl.DataFrame({label: (row + [""] * width)[first:width] for label, row in found.items()})
+    return pl.DataFrame({label: padded(row, width)[first:] for label, row in found.items()})
 
 
 def lines_in(rows: list[CellRow]) -> list[FileLine]:
@@ -109,7 +109,7 @@ def _blocks(rows: list[CellRow]) -> Iterator[tuple[list[CellRow], dict[int, Cell
 
 def _header(above: list[CellRow], width: int) -> tuple[list[str], str]:
     """A heading for each column, from up to three rows, and the title that stands over them."""
-    rows = [(row + [""] * width)[: max(width, len(row))] for row in above]
+    rows = [padded(row, max(width, len(row))) for row in above]
     if rows and _is_pairs(rows[-1]):
         names = rows[-2] if rows[1:] else [""] * width
         return [_dataset(names[at - 1]) if at % 2 else "Flow" for at in range(width)], ""

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from audit.errors import BadValueError
 from audit.ingest.files import vocabulary as say
-from audit.ingest.files.containers.cell_grid import CellRow
+from audit.ingest.files.containers.cell_grid import CellRow, padded
 from audit.ingest.files.layout.cell_kinds import TIMES, Cell, classify
 
 _PER_DAY = (24, 48, 96, 144, 288)
@@ -21,7 +21,7 @@ _LEAST_TIMES = 4
 
 
 def require_time_downwards(names: CellRow, sample: list[CellRow], kinds: list[Cell]) -> None:
-    names = (names + [""] * len(kinds))[: len(kinds)]
+    names = padded(names, len(kinds))
     numeric = [name for name, kind in zip(names, kinds, strict=True) if kind is Cell.NUMBER]
     over = list(dict.fromkeys(name for name in numeric if _tells_a_time(name)))
     if len(over) >= _LEAST_TIMES and 2 * len(over) > len(numeric):

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from audit.ingest.files import vocabulary as say
-from audit.ingest.files.containers.cell_grid import CellGrid, CellRow
+from audit.ingest.files.containers.cell_grid import CellGrid, CellRow, padded
 from audit.ingest.files.layout.cell_kinds import TIMES, Cell, classify
 from audit.ingest.files.layout.headings import Heading, heading, without_brackets
 from audit.ingest.files.layout.legend import LegendEntry, numbered_channels, read_legend
@@ -47,11 +47,9 @@ def read_header(grid: CellGrid, first: int, kinds: list[Cell]) -> Header:
         best = None
     names = [""] * len(kinds) if best is None else near[best]
     others = [
-        _padded(row, len(names))
-        for at, row in near.items()
-        if at != best and _adjoins(at, best, near, values)
+        padded(row, len(names)) for at, row in near.items() if at != best and _adjoins(at, best, near, values)
     ]
-    unit_rows = [_padded(row, len(names)) for row in above.values() if _is_labelled_units(row, values)]
+    unit_rows = [padded(row, len(names)) for row in above.values() if _is_labelled_units(row, values)]
     unit_rows += [row for row in others if _is_unit_row(row, values)]
     name_rows = [row for row in others if row not in unit_rows]
     legend = read_legend([row for at, row in above.items() if best is not None and at < best])
@@ -91,10 +89,6 @@ def _without_letters_of_a_series(headings: list[Heading]) -> list[Heading]:
     ]
 
 
-def _padded(row: CellRow, width: int) -> CellRow:
-    return (row + [""] * width)[:width]
-
-
 def _fitted(row: CellRow, kinds: list[Cell], separator: str | None) -> CellRow:
     """A header row with one cell over each column."""
     row = [cell if classify(cell) is Cell.NUMBER else cell.strip('"\ufeff\u200b ') for cell in row]
@@ -114,7 +108,7 @@ def _fitted(row: CellRow, kinds: list[Cell], separator: str | None) -> CellRow:
         return [""] * len(kinds)  # spaces within names: nothing tells which word is over which column
     while len(row) > len(kinds) and not row[-1]:
         row = row[:-1]
-    return _padded(row, max(len(row), len(kinds)))
+    return padded(row, max(len(row), len(kinds)))
 
 
 def names_time(cell: str) -> bool:

@@ -4,15 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from audit.ingest.files import limits
 from audit.ingest.files.containers.cell_grid import LINE, CellRow, FrameGrid
 from audit.ingest.files.file_errors import SPLIT_RUNS, BadLineError, RestartError
 from audit.ingest.files.layout.cell_kinds import Cell
 from audit.ingest.files.layout.column_roles import find_groups
 from audit.ingest.files.layout.table import FileTable, find_table
-from audit.ingest.files.timestamps.date_order import settle_order
-from audit.ingest.files.timestamps.preamble import start_in, stated_interval_ms
-from audit.ingest.files.timestamps.stamps import StampReader
+from audit.ingest.files.timestamps.preamble import read_starts, start_in, stated_interval_ms
 from audit.ingest.files.timestamps.time_columns import is_time_name
 from audit.ingest.files.timestamps.time_reader import make_time_reader
 from audit.ingest.files.timestamps.wall_time import wall_ms
@@ -29,7 +26,7 @@ def with_stamps(table: FileTable, options: FileOptions) -> FileTable:
     if any(len(group.time) > 1 for group in groups) or not (groups[0].time or is_time_name(table.name(0))):
         raise RestartError
     clocks = [group.time[0] if group.time else 0 for group in groups]
-    rows = _all_rows(table)
+    rows = table.whole("runs")
     marks = DecimalMarks(table, options.decimal)
     counts = [
         make_time_reader(table, group.time, options, marks).read(rows).wall_ms
@@ -54,14 +51,6 @@ def with_stamps(table: FileTable, options: FileOptions) -> FileTable:
     layout = table.grid.layout | {"runs": f"{run.n_unique():,}, each from its own start"}
     found = find_table(FrameGrid(frame.lazy(), layout, named=True, separator=table.grid.separator))
     return replace(found, header=replace(table.header, row=0))
-
-
-def _all_rows(table: FileTable) -> pl.DataFrame:
-    blocks: list[pl.DataFrame] = []
-    for block in table.blocks(range(table.width)):
-        blocks.append(block.with_columns(pl.exclude(LINE).cast(pl.String)))
-        limits.require_within(int(block[LINE][-1]) * table.width, limits.RESHAPED_CELLS, "cells in runs")
-    return pl.concat(blocks)
 
 
 def _preambles(table: FileTable, rows: pl.DataFrame, key: int) -> list[list[CellRow]]:
@@ -104,9 +93,7 @@ def _starts(preambles: list[list[CellRow]], options: FileOptions) -> list[int | 
     )
     if not text.count():
         return [None] * len(text)
-    order = options.date_order or settle_order([iter([text.drop_nulls()])], None)[0]
-    lines = pl.repeat(1, len(text), eager=True)
-    return StampReader(order, "", dated=True).read(text, lines).wall_ms.to_list()
+    return read_starts(text, options).wall_ms.to_list()
 
 
 def _origins(starts: list[int | None], run: pl.Series, count: pl.Series, options: FileOptions) -> pl.Series:

@@ -9,8 +9,9 @@ from itertools import pairwise
 import polars as pl
 
 from audit.errors import BadValueError
+from audit.ingest.files import limits
 from audit.ingest.files.containers.cell_grid import LINE, CellGrid, CellRow
-from audit.ingest.files.file_errors import THIS_FILE
+from audit.ingest.files.file_errors import THIS_FILE, NoReadingsError
 from audit.ingest.files.layout.cell_kinds import TIMES, Cell, are_hexadecimal, classify, unit_in_cell
 from audit.ingest.files.layout.day_rows import require_time_downwards
 from audit.ingest.files.layout.header import Header, names_time, read_header
@@ -55,6 +56,16 @@ class FileTable:
     def blocks(self, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
         return self.grid.blocks(self.first, self.width, sorted(set(columns)))
 
+    def whole(self, what: str) -> pl.DataFrame:
+        """Every row as text, for a file that has to be rearranged. `what` names its parts in an error."""
+        blocks = []
+        for block in self.blocks(range(self.width)):
+            blocks.append(block.with_columns(pl.exclude(LINE).cast(pl.String)))
+            limits.require_within(
+                int(block[LINE][-1]) * self.width, limits.RESHAPED_CELLS, f"cells in {what}"
+            )
+        return pl.concat(blocks)
+
     def sampled(self, columns: Sequence[int]) -> pl.DataFrame:
         cells = {
             str(at): pl.Series([cell or None for cell in self.sample[at]], dtype=pl.String) for at in columns
@@ -84,7 +95,7 @@ def find_table(grid: CellGrid) -> FileTable:
     if not grid.named:
         rows = [row for row in rows if _is_reading(row, stamp)] or rows
     if not rows:
-        raise BadValueError("There are no rows of readings.", "Export the data again.")
+        raise NoReadingsError
     width = Counter(map(len, rows)).most_common(1)[0][0]
     above = [row for row in grid.head[:first] if any(row)][-1:]
     width = max(width, *(min(len(row), max(map(len, rows))) for row in above), 1)
@@ -129,8 +140,7 @@ def _require_no_split_numbers(
     if thousands or not any("." in cell for cells in numeric for cell in cells):
         raise BadValueError(
             f"The rows have more cells than the {named} that the header names. Either the columns "
-            "change, or  "
-            "commas within numbers cannot be told from separators.",
+            "change, or commas within numbers cannot be told from separators.",
             "Export with semicolons or decimal points, or add the missing names to the header.",
         )
 

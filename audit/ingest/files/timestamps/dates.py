@@ -15,6 +15,8 @@ Order = Literal["dmy", "mdy", "ymd"]
 ORDERS: tuple[Order, ...] = ("dmy", "mdy", "ymd")
 DAY_MS, HOUR_MS = 86_400_000, 3_600_000
 EPOCH = date(1970, 1, 1)
+YEARS = range(1970, 2200)
+"""No log is of another year."""
 
 # English, German, French, Spanish, Italian, Dutch, Portuguese and Scandinavian, without accents.
 _MONTHS = (
@@ -87,7 +89,7 @@ class DateText:
             found = date(year, int(named["m"]), int(named["d"]))
         except ValueError:
             return None
-        return (found - EPOCH).days if 1970 <= year < 2200 else None
+        return (found - EPOCH).days if year in YEARS else None
 
 
 @lru_cache(maxsize=8192)

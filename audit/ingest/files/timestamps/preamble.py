@@ -15,7 +15,7 @@ from audit.ingest.files.layout.legend import parts
 from audit.ingest.files.layout.table import FileTable
 from audit.ingest.files.timestamps.date_order import settle_order
 from audit.ingest.files.timestamps.dates import EPOCH, ORDERS, parse_date, stated_offset_ms
-from audit.ingest.files.timestamps.stamps import StampReader
+from audit.ingest.files.timestamps.stamps import StampReader, Stamps
 from audit.ingest.files.timestamps.wall_time import moment
 from audit.site.channels import FileOptions
 from audit.units import Kind, find_unit
@@ -88,13 +88,17 @@ def start_in(preamble: list[CellRow]) -> StartText | None:
     return StartText(" ".join(value for _, value in chosen).strip(), bool(chosen[-1][1]), chosen[-1][0])
 
 
+def read_starts(texts: pl.Series, options: FileOptions) -> Stamps:
+    """The starts that `start_in` found, all in one order of day and month."""
+    order = options.date_order or settle_order([iter([texts.drop_nulls()])], None)[0]
+    return StampReader(order, "", dated=True).read(texts, pl.repeat(1, len(texts), eager=True))
+
+
 def stated_start(table: FileTable, options: FileOptions) -> StatedStart | None:
     """When the preamble says that the run started."""
     if (written := start_in(table.header.preamble)) is None:
         return None
-    text = pl.Series([written.text])
-    order = options.date_order or settle_order([iter([text])], None)[0]
-    start = StampReader(order, "", dated=True).read(text, pl.Series([1]))
+    start = read_starts(pl.Series([written.text]), options)
     if start.wall_ms[0] is None:
         return None
     offset_ms = None if start.offset_ms is None else start.offset_ms[0]

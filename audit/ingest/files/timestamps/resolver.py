@@ -6,14 +6,13 @@ from datetime import date, datetime, tzinfo
 import numpy as np
 import polars as pl
 
-from audit import zones
 from audit.arrays import Ints, Mask
 from audit.errors import BadValueError
 from audit.ingest.files.file_errors import THIS_FILE
 from audit.ingest.files.layout.table import FileTable
 from audit.ingest.files.log import Doubt, Remark
 from audit.ingest.files.timestamps import clock_faults, wall_time
-from audit.ingest.files.timestamps.dates import DAY_MS, EPOCH
+from audit.ingest.files.timestamps.dates import DAY_MS, EPOCH, YEARS
 from audit.ingest.files.timestamps.preamble import named_zone, stated_day, stated_start
 from audit.ingest.files.timestamps.time_reader import TimeReader
 from audit.ingest.files.timestamps.years import STAND_IN, move_to_year
@@ -273,7 +272,7 @@ class TimestampResolver:
         return notes + unsure
 
     def _require_plausible(self, year: int) -> None:
-        if not 1970 <= year < 2200:
+        if year not in YEARS:
             raise BadValueError(f"The log cannot start in the year {year}.", f"Correct it in {THIS_FILE}.")
 
     def _lacks(self, setting: str, message: str, example: str, what: str) -> None:
@@ -294,10 +293,10 @@ class TimestampResolver:
             return f"-{_iso(first, True)[4:]}", f"-{_iso(last, True)[4:]}"
         return _iso(first, self.needs is None), _iso(last, self.needs is None)
 
-    def wall_text(self, utc_ms: int) -> str:
-        """A moment on the file's own clock, for a message."""
-        ahead_ms = zones.offset_ms(self.site_zone, utc_ms) if self.offset_s is None else 1000 * self.offset_s
-        return f"{wall_time.moment(utc_ms + ahead_ms):%Y-%m-%d %H:%M:%S}"
+    @property
+    def own_zone(self) -> tzinfo:
+        """The file's clock, as far as it has been read."""
+        return self.site_zone if self.offset_s is None else wall_time.fixed_zone(1000 * self.offset_s)
 
 
 def _iso(moment: datetime, dated: bool) -> str:

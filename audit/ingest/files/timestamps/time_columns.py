@@ -36,7 +36,10 @@ _MOST_POINTS = 30
 """A test has no more operating points than this."""
 _NEARLY_ALL = 0.9
 """The share of a column that must fit a form, which leaves room for footers and damaged rows."""
-_NO_STAMPS = "time_column = [] if each row is one operating point"
+_WITH_STAMPS = (
+    "with stamps such as 2025-03-13 08:00:00. "
+    f"Set time_column = [] if each row is one operating point, in {THIS_FILE}."
+)
 
 
 def time_columns(table: FileTable, options: FileOptions) -> tuple[int, ...]:
@@ -244,17 +247,16 @@ def _require_no_time(table: FileTable) -> tuple[int, ...]:
             raise BadValueError(
                 f'"{table.headings[at].name}" holds "{cells[0][:60]}"; expected a date and a time.'
                 + (" A spreadsheet has dropped the date and the hour." if lost else ""),
-                "Use the original export, or export with stamps such as 2025-03-13 08:00:00. "
-                f"Set {_NO_STAMPS}, in {THIS_FILE}.",
+                f"Use the original export, or export {_WITH_STAMPS}",
             )
         if kind is Cell.EMPTY and is_time_name(table.name(at)) and len(table.sample[at]) > 50:
             raise BadValueError(
                 f'"{table.headings[at].name}" is empty; expected a time on each row.',
-                f"Export with stamps such as 2025-03-13 08:00:00. Set {_NO_STAMPS}, in {THIS_FILE}.",
+                f"Export {_WITH_STAMPS}",
             )
         if kind is Cell.NUMBER and is_time_name(table.name(at)) and len(cells) > 50:
             raise BadValueError(
                 f'"{table.headings[at].name}" holds numbers such as {cells[0]}; expected a time.',
-                f"Export with stamps such as 2025-03-13 08:00:00. Set {_NO_STAMPS}, in {THIS_FILE}.",
+                f"Export {_WITH_STAMPS}",
             )
     return ()

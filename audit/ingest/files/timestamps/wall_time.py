@@ -4,7 +4,7 @@ A year of stamps takes 250 MB, so the work is done in place and by ranges where 
 """
 
 from collections.abc import Callable
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
 
@@ -29,6 +29,14 @@ def wall_ms(when: datetime) -> int:
 
 def fixed_zone(ahead_ms: int) -> tzinfo:
     return timezone(timedelta(milliseconds=ahead_ms))
+
+
+def wall_text(utc_ms: int, zone: tzinfo) -> str:
+    """A moment on a zone's clock, for a message."""
+    try:
+        return f"{moment(int(utc_ms)).replace(tzinfo=UTC).astimezone(zone):%Y-%m-%d %H:%M:%S}"
+    except OverflowError:
+        return "a date outside the calendar"
 
 
 def is_newest_first(time: Ints) -> bool:

@@ -8,6 +8,7 @@ import polars as pl
 from audit.arrays import Ints, Mask
 from audit.ingest.files.layout.cell_kinds import GUARDS
 from audit.ingest.files.layout.headings import without_brackets
+from audit.ingest.files.log import renumbered
 from audit.ingest.files.values.numbers import ParsedNumbers
 from audit.units import find_unit
 
@@ -94,11 +95,10 @@ class RawChannel:
 
     def keep(self, rows: Mask) -> None:
         self.chunks, self.rows = [self.take().filter(rows)], int(rows.sum())
-        renumbered = np.cumsum(rows) - 1
         for listed in (self.rejected, self.words):
-            for key, parts in listed.items():
-                old = pl.concat(parts).to_numpy()
-                listed[key] = [pl.Series(renumbered[old[rows[old]]], dtype=pl.UInt32)]
+            left = renumbered({key: pl.concat(parts) for key, parts in listed.items()}, rows)
+            listed.clear()
+            listed.update({key: [numbers] for key, numbers in left.items()})
 
     def take(self) -> pl.Series:
         """All the readings, after which they are no longer held here."""

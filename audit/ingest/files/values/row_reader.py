@@ -7,11 +7,10 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from audit.errors import BadValueError
 from audit.ingest.files import limits
 from audit.ingest.files import vocabulary as say
 from audit.ingest.files.containers.cell_grid import LINE
-from audit.ingest.files.file_errors import THIS_FILE, BadLineError
+from audit.ingest.files.file_errors import THIS_FILE, BadLineError, NoReadingsError
 from audit.ingest.files.layout.cell_kinds import GUARDS, Cell, classify
 from audit.ingest.files.layout.column_roles import ValueColumn
 from audit.ingest.files.layout.header import is_just_time
@@ -235,7 +234,7 @@ class RowReader:
                 line,
             )
         if not self.rows:
-            raise BadValueError("There are no rows of readings.", "Export the data again.")
+            raise NoReadingsError
 
 
 def _ahead(blocks: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:

@@ -8,11 +8,11 @@ import numpy as np
 from audit.arrays import Floats, Mask
 from audit.errors import BadValueError
 from audit.ingest.files.log import LogColumn
+from audit.physics.head import SEA_LEVEL_PA
 from audit.site.channel_types import CHANNEL_TYPES, REGISTERS
 from audit.site.channels import Channel
 from audit.units import Kind, Unit, require_unit, unit
 
-_ATMOSPHERE_PA = 101_325.0
 _LARGEST = {
     Kind.FLOW: 1e3,
     Kind.MASS_FLOW: 1e6,
@@ -125,7 +125,7 @@ def _possible(name: str, logged: Unit) -> tuple[float, float]:
         return 70.0, 800.0
     largest = _LARGEST[logged.kind]
     if CHANNEL_TYPES[name].reads_line_pressure:
-        return (-5e3 if logged.absolute else -1.1 * _ATMOSPHERE_PA), largest
+        return (-5e3 if logged.absolute else -1.1 * SEA_LEVEL_PA), largest
     return (-1.02, 1.02) if name == "power_factor" else (-largest, largest)
 
 
@@ -136,7 +136,7 @@ def _within_range(plain: Conversion, name: str, spec: Channel) -> Conversion:
     if spec.signal:
         low, high = sorted((end - plain.unit.offset) * spec.scale + plain.unit.offset for end in (low, high))
     elif (absolute := spec.range[1].unit.absolute) is not None:
-        shift = _ATMOSPHERE_PA * (bool(plain.unit.absolute) - absolute)
+        shift = SEA_LEVEL_PA * (bool(plain.unit.absolute) - absolute)
         low, high = low + shift, high + shift
     span, correction = high - low, _zero_correction(spec, plain.unit)
     low, high = low + correction, high + correction

@@ -41,13 +41,10 @@ def quiet_time(name: str, column: ScreenedSeries) -> list[Doubt]:
     return [
         Doubt(
             f"The {name} has no readings for {percent(share)} of its time "
-            f"({duration(lengths.sum() / 3.6e6)}). That "
-            "time is left out as gaps, which makes the totals and the year wrong if the logger "
-            "writes only when "
-            "a value changes, or only while the pump runs.",
-            f'If it writes on change, set max_gap = "{longest_h} h" in {THIS_FILE}. If the gaps are '
-            "real, set "
-            f'max_gap = "{max(1, round(column.longest_hold_ms / 1000))} s" there.',
+            f"({duration(lengths.sum() / 3.6e6)}). That time is left out as gaps, which makes the totals and "
+            "the year wrong if the logger writes only when a value changes, or only while the pump runs.",
+            f'If it writes on change, set max_gap = "{longest_h} h" in {THIS_FILE}. If the gaps are real, '
+            f'set max_gap = "{max(1, round(column.longest_hold_ms / 1000))} s" there.',
         )
     ]
 
@@ -71,8 +68,7 @@ def taking_turns(name: str, series: StepSeries) -> list[Doubt]:
             return [
                 Doubt(
                     f"The {name} goes round {meters} levels from row to row, as if {meters} "
-                    "instruments took turns "
-                    "in one column. They are read as one series.",
+                    "instruments took turns in one column. They are read as one series.",
                     "Export each instrument by itself, or with a column that names it.",
                 )
             ]

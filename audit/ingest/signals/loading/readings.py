@@ -104,8 +104,7 @@ def read_series(column: LogColumn, conversion: Conversion, handling: ColumnHandl
         sampling = with_quiet_stops(sampling, intervals, held, stats.level)
     keeps: Keeps = "integral"
     if handling.register:
-        cumulative = handling.counts == "cumulative" if handling.counts else is_cumulative(sample)
-        keeps = "count" if cumulative else "sum"
+        keeps = "count" if is_cumulative(sample, handling.counts) else "sum"
     block_ms = block_for(cells.readings / handling.share, sampling.usual_ms) if handling.share else None
     condenser = Condenser(block_ms, stats, keeps, handling.share or 1) if block_ms else None
     screen = _SpanMaker(

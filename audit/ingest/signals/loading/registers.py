@@ -9,7 +9,7 @@ from audit.arrays import Floats, Ints, Mask, runs
 from audit.ingest.signals.recording import Excluded
 from audit.ingest.signals.screening.frozen import find_stuck
 from audit.ingest.signals.screening.spikes import find_spikes
-from audit.ingest.signals.series.noise_stats import is_cumulative, noise_stats
+from audit.ingest.signals.series.noise_stats import is_cumulative, noise_stats, usual_highest
 from audit.ingest.signals.series.screened_series import ScreenedSeries
 from audit.ingest.signals.series.spans import coalesce, contains
 from audit.ingest.signals.series.step_series import StepSeries
@@ -30,7 +30,7 @@ _WORTH_SAYING_H = 0.1
 
 def to_rate(register: ScreenedSeries, spec: Channel, unit: Unit) -> tuple[ScreenedSeries, list[str]]:
     """The register's rate over time, whose integral is what it counted, and the assumptions made."""
-    cumulative = spec.counts == "cumulative" if spec.counts else is_cumulative(register.series.value)
+    cumulative = is_cumulative(register.series.value, spec.counts)
     taken, other = ("a running count", "interval") if cumulative else ("amounts per interval", "cumulative")
     guessed = [] if spec.counts else [f'read as {taken}; set counts = "{other}" if that is wrong.']
     register, notes = _differentiate(register, spec, unit) if cumulative else (_per_second(register), [])
@@ -58,7 +58,7 @@ def _differentiate(register: ScreenedSeries, spec: Channel, unit: Unit) -> tuple
     if register.backwards:
         time = time + (series.end_ms - time) // series.counts
     amount, seconds = np.diff(series.value), np.diff(time) / 1000
-    most = _highest_rate(amount, seconds) * seconds + 2 * series.stats.resolution
+    most = usual_highest(amount / seconds) * seconds + 2 * series.stats.resolution
     unknown, mended = _mend_falls(series.value, amount, most, spec, unit)
     notes += mended
     # After standing still, a register may catch up with all that it missed.
@@ -91,8 +91,7 @@ def _glitches(count: Floats) -> Mask:
     """Readings that leave the count and come back to it, such as a zero while the meter is unreachable."""
     bad = np.zeros(len(count), bool)
     steps = np.diff(count)
-    rises = steps[steps > 0]
-    usual = float(np.quantile(rises, 0.9, method="lower")) if len(rises) else 0.0
+    usual = usual_highest(steps)
     for fall in np.flatnonzero(steps < 0)[:20_000]:
         # A small count that is cleared can pass its old value in one ordinary step.
         cleared = 2 * abs(count[fall + 1]) < count[fall] <= 3 * usual
@@ -108,11 +107,6 @@ def _glitches(count: Floats) -> Mask:
         elif back and ahead[back] - ahead[back - 1] > -0.5 * steps[fall]:
             bad[fall + 1 : fall + 1 + back] = True
     return bad
-
-
-def _highest_rate(amount: Floats, seconds: Floats) -> float:
-    rates = (amount / seconds)[amount > 0]
-    return float(np.quantile(rates, 0.9, method="lower")) if len(rates) else 0.0
 
 
 def _mend_falls(

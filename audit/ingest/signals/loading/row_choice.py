@@ -8,7 +8,7 @@ import polars as pl
 
 from audit.arrays import Mask
 from audit.errors import BadValueError, listing
-from audit.ingest.files.log import LogColumn
+from audit.ingest.files.log import LogColumn, renumbered
 
 
 def has_value(column: LogColumn, wanted: tuple[str, ...]) -> pl.Series:
@@ -29,20 +29,12 @@ def chosen_rows(column: LogColumn, conditions: list[tuple[LogColumn, str]]) -> L
     if not keep.any():
         names = listing(by.name for by, _ in conditions)
         raise BadValueError(f"No row has the chosen values of {names} together.", "Correct one of them.")
-    renumbered = np.cumsum(keep) - 1
-
-    def kept(by_key: dict[str, pl.Series]) -> dict[str, pl.Series]:
-        arrays = {key: rows.to_numpy() for key, rows in by_key.items()}
-        return {
-            key: pl.Series(renumbered[rows[keep[rows]]]) for key, rows in arrays.items() if keep[rows].any()
-        }
-
     return replace(
         column,
         values=column.values.filter(keep),
         time=None if column.time is None else column.time.filter(keep),
-        rejected=kept(column.rejected),
-        words=kept(column.words),
+        rejected=renumbered(column.rejected, keep),
+        words=renumbered(column.words, keep),
     )
 
 

@@ -8,6 +8,7 @@ from itertools import accumulate
 import numpy as np
 
 from audit.errors import BadValueError, Problems
+from audit.ingest.files.timestamps.wall_time import wall_text
 from audit.ingest.signals.loading.gather import PRICE, Feed
 from audit.ingest.signals.loading.merge import merge_files
 from audit.ingest.signals.loading.readings import PointColumn
@@ -109,11 +110,3 @@ def check_overlap(
         ),
         place=place,
     )
-
-
-def wall_text(time_ms: int, zone: dt.tzinfo) -> str:
-    try:
-        moment = dt.datetime(1970, 1, 1, tzinfo=dt.UTC) + dt.timedelta(milliseconds=int(time_ms))
-        return f"{moment.astimezone(zone):%Y-%m-%d %H:%M:%S}"
-    except OverflowError:
-        return "a date outside the calendar"

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 
 from audit.ingest.files.log import Doubt
+from audit.ingest.files.timestamps.wall_time import wall_text
 from audit.ingest.signals.loading.gather import Feed
-from audit.ingest.signals.loading.whole_columns import wall_text
 from audit.ingest.signals.screening.scale_changes import ScaleChange, count_in_one_scale, rate_in_one_scale
 from audit.ingest.signals.screening.screen import SeriesByFeed
 from audit.ingest.signals.series.noise_stats import is_cumulative
@@ -21,7 +21,7 @@ def rescale_counts(
     feed: Feed, columns: list[ScreenedSeries], site: Site
 ) -> tuple[list[ScreenedSeries], list[Doubt]]:
     def mend(series: StepSeries) -> tuple[StepSeries, ScaleChange | None]:
-        if feed.spec.counts == "cumulative" if feed.spec.counts else is_cumulative(series.value):
+        if is_cumulative(series.value, feed.spec.counts):
             return count_in_one_scale(series, feed.name == "energy")
         # Amounts per interval behave as a rate does.
         return rate_in_one_scale("flow", series, {})

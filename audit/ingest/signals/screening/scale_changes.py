@@ -11,7 +11,7 @@ import numpy as np
 
 from audit.arrays import Floats, Ints, Mask
 from audit.ingest.files.log import Doubt
-from audit.ingest.signals.series.noise_stats import noise_stats
+from audit.ingest.signals.series.noise_stats import noise_stats, usual_highest
 from audit.ingest.signals.series.step_series import StepSeries
 from audit.site.channel_types import EFFORT, LIFT
 
@@ -161,8 +161,7 @@ def _decades(before: Floats, after: Floats) -> tuple[Floats, Ints]:
 
 
 def _working(rates: Floats) -> float:
-    rising = rates[rates > 0]
-    return float(np.quantile(rising, 0.9, method="lower")) if len(rising) else np.nan
+    return usual_highest(rates, otherwise=np.nan)
 
 
 def _rescaled(

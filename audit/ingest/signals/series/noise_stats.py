@@ -49,8 +49,16 @@ def noise_stats(values: Floats) -> NoiseStats:
     )
 
 
-def is_cumulative(values: Floats) -> bool:
-    """Whether a register's readings are a running count, not amounts per interval."""
+def usual_highest(rises: Floats, otherwise: float = 0.0) -> float:
+    """What nine in ten of the values above zero stay within, so that a leap or two does not set it."""
+    rising = rises[rises > 0]
+    return float(np.quantile(rising, 0.9, method="lower")) if len(rising) else otherwise
+
+
+def is_cumulative(values: Floats, counts: str | None = None) -> bool:
+    """Whether a register's readings are a running count, not amounts per interval. `counts` overrules."""
+    if counts:
+        return counts == "cumulative"
     steps = np.diff(values[np.isfinite(values)])
     rises, falls = int(np.sum(steps > 0)), int(np.sum(steps < 0))
     if not falls or not rises:
