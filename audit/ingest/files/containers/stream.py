@@ -44,7 +44,7 @@ class TextFile:
         total = 0
         try:
             with self._opened() as file:
-                while chunk := file.read(size):
+                while chunk := file.read(size if self.packing else _to_line_end(file, size)):
                     total += len(chunk)
                     limits.require_modest_expansion(self.size, total, limits.FILE_BYTES)
                     yield chunk
@@ -66,7 +66,7 @@ class TextFile:
             _require_short_lines(chunk, len(rest))
             end = chunk.rfind(b"\n") + 1
             if end:
-                yield as_utf8(b"".join((rest, memoryview(chunk)[:end])), encoding)
+                yield as_utf8(rest + chunk[:end], encoding)
                 rest = b""
             rest += chunk[end:]
         if rest:
@@ -88,6 +88,15 @@ class TextFile:
                 file.seek(place)
                 lines = self._plain(file.read(_PROBE_BYTES)).split(b"\n")[1:-1]
                 yield as_utf8(b"\n".join(lines[-3:]), self.encoding).decode()
+
+
+def _to_line_end(file: IO[bytes], size: int) -> int:
+    """`size`, and what is left of the line that it ends in. A chunk of whole lines need not be copied."""
+    start = file.tell()
+    file.seek(start + size - 1)
+    rest = len(file.readline(_PROBE_BYTES))
+    file.seek(start)
+    return size + max(rest - 1, 0)
 
 
 def _only_member(archive: zipfile.ZipFile) -> str:

@@ -77,6 +77,7 @@ _NUMBER = re.compile(
 _FIXED_FROM = 25
 """Among this many numbers, a logger that drops closing zeros has nearly always dropped one."""
 _ONES = str.maketrans("023456789", "111111111")
+_MINUTES = re.compile(":[0-5][0-9]")
 
 
 def classify(cell: str) -> Cell:
@@ -84,7 +85,8 @@ def classify(cell: str) -> Cell:
         return Cell.EMPTY
     if len(cell) > 80:
         return Cell.TEXT
-    return Cell.NUMBER if _is_number(cell.translate(_ONES)) else _classify_text(cell)
+    # Digits that cannot change the answer are made alike, so that a column needs only a few answers.
+    return Cell.NUMBER if _is_number(cell.translate(_ONES)) else _classify_text(_MINUTES.sub(":00", cell))
 
 
 @lru_cache(maxsize=8192)

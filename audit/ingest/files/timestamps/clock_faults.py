@@ -12,7 +12,8 @@ from audit.arrays import Ints, Mask
 from audit.ingest.files.timestamps.dates import DAY_MS, EPOCH
 from audit.ingest.files.timestamps.wall_time import moment
 
-_SLICE = 1 << 20
+_SLICE = 1 << 15
+"""Rows at a time: few enough to stay in the processor's cache."""
 _FAR_MS = 300 * DAY_MS
 """A leap this long is another year. A swapped day and month can be as long, so they are mended first."""
 _MONTH_MS = 26 * DAY_MS

@@ -8,6 +8,7 @@ import polars as pl
 from audit.ingest.files.file_errors import THIS_FILE, BadLineError
 from audit.ingest.files.layout.cell_kinds import CLOCK, GUARDS, RESPELLINGS, WORDINGS, respelt
 from audit.ingest.files.timestamps.dates import CLOCK_PLACE, DAY_MS, HOUR_MS, ORDERS, Order, parse_date
+from audit.ingest.files.timestamps.strptime import parse_stamps
 
 _REGULAR = re.compile(
     r"(?P<first>\d{1,4})(?P<mark>[-./ ])(?P<middle>\d\d?|[A-Za-z]{3})(?P=mark)(?P<last>\d{1,4})"
@@ -115,9 +116,7 @@ class _Format:
     def read(self, text: pl.Series) -> Stamps:
         body = text.str.head(-self.zone_length) if self.zone_length else text
         whole = body if self.fraction_from is None else body.str.head(self.fraction_from)
-        wall = plausible(
-            whole.str.to_datetime(self.strptime, time_unit="ms", strict=False, cache=False).to_physical()
-        )
+        wall = plausible(parse_stamps(whole, self.strptime))
         if self.fraction_from is not None:
             fraction = body.str.slice(self.fraction_from)
             seconds = fraction.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)

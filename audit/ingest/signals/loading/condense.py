@@ -84,10 +84,12 @@ class Condenser:
 
     def _average(self, start: Ints, end: Ints, value: Floats, first: Ints, count: Ints) -> SpanBatch:
         length = end - start
-        covered = np.add.reduceat(length, first)
+        even = length.min() == length.max()
+        covered = count * length[0] if even else np.add.reduceat(length, first)
         # Summing departures from the first reading leaves a flat block with exactly its value.
-        departure = value - np.repeat(value[first], count)
-        if self._keeps == "sum":
+        departure = np.repeat(value[first], count)
+        np.subtract(value, departure, out=departure)
+        if even or self._keeps == "sum":
             mean = np.add.reduceat(departure, first) / count
         else:
             mean = np.add.reduceat(departure * length, first) / covered
