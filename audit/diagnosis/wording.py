@@ -13,6 +13,8 @@ RIVAL = 0.03
 """A cause that is at least this likely is not ruled out."""
 TOGETHER = 0.7
 """Two causes are named where the likeliest has some companion with this probability."""
+_AS_WELL = 1 - 1e-6
+"""Sizes whose fits differ by less than this differ only by rounding, and the middle one is given."""
 MOST_TESTS = 4
 SHUT_OFF_TEST = (
     "If the maker allows it, read head and power for a few seconds with the pump's own discharge valve "
@@ -81,7 +83,8 @@ def _cause(name: str, posterior: Posterior, display: Display) -> Cause:
     could_be_alone = sum(alone.sum() for _, alone, _ in own) > (1 - TOGETHER) * probability
     forms = [(sized, alone if could_be_alone else in_all) for sized, alone, in_all in own]
     likeliest, chances = max(forms, key=lambda each: each[1].sum())
-    form, size = likeliest.form, float(likeliest.sizes[np.argmax(chances / likeliest.usual)])
+    form, fits = likeliest.form, chances / likeliest.usual
+    size = weighted_quantile(likeliest.sizes, (chances + 1e-300) * (fits >= _AS_WELL * fits.max()), 0.5)
     sizes, chances = np.hstack([(sized.sizes, each) for sized, each in forms if sized.form.says == form.says])
     low, high = (weighted_quantile(sizes, chances + 1e-300, share) for share in (0.025, 0.975))
     low, high = min(low, size), max(high, size)

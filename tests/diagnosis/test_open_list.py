@@ -132,3 +132,13 @@ def test_a_good_grade_says_so_where_the_pump_is_below_its_curve(power, below):
     curve = plant.curve(**{"Efficiency [%]": 115 * plant.efficiency(np.arange(0, 161, 10.0))})
     found = plant.audited(running(power=power / 1.15), frames={"curve.csv": curve})
     assert found.grade == "good" + " for its kind, but below its own curve" * below
+
+
+def test_a_size_that_the_readings_cannot_tell_does_not_hang_on_rounding():
+    """With no head logged, a strainer of any size fits equally well."""
+    sizes = []
+    for nudge in range(4):
+        columns = running(power=1.25)
+        columns = {"flow": columns["flow"], "power": columns["power"] * (1 + nudge * 1e-12)}
+        sizes.append({each.cause: each.size for each in audited(columns).reconciliation.diagnosis.causes})
+    assert all(each == approx(sizes[0]) for each in sizes)
