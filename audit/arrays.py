@@ -1,6 +1,7 @@
 """Array types, and the few weighted reductions that every stage uses. NaN means unknown."""
 
 import math
+from bisect import bisect_left
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +46,11 @@ def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
     use = np.isfinite(values) & (weights > 0)
     if not use.any():
         return math.nan
-    return float(np.quantile(values[use], share, weights=weights[use], method="inverted_cdf"))
+    values, weights = values[use], weights[use]
+    # NumPy's own sorts the weights along with the values, which takes several times as long.
+    ranked, whole = np.sort(values), weights.sum()
+    at = bisect_left(ranked, share, key=lambda value: (weights * (values <= value)).sum() / whole)
+    return float(ranked[min(at, len(ranked) - 1)])
 
 
 def runs(mask: Mask, joined: Mask | None = None) -> tuple[Ints, Ints]:

@@ -69,7 +69,9 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     # Looking for garbage among the libraries' own objects, at start and at exit, costs a sixth of an audit.
-    gc.set_threshold(100_000)
+    gc.set_threshold(1_000_000)
+    # The matrices here are small, and NumPy's idle threads would spin on the cores that read the logs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app(_arguments())
     except InputError as error:

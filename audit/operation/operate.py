@@ -1,6 +1,6 @@
 """The second pass: flow, and with it head, efficiency and what the curve expects in every row."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -38,6 +38,8 @@ class Operation:
     estimated: dict[str, str]
     """How each quantity that was not measured was found."""
     assumptions: Assumptions
+    duties: dict[bytes, Rows] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """What `reconcile.bands.duties` has worked out so far, by mask. A changed copy starts with none."""
 
     @property
     def timed(self) -> bool:

@@ -123,6 +123,8 @@ class Rows:
         return kept
 
     def take(self, which: Mask | Ints | slice) -> "Rows":
+        if isinstance(which, np.ndarray) and which.dtype == np.bool_ and which.all():
+            return self
         return Rows(**self._each(lambda column: column[which]))
 
     def grouped(self, mask: Mask, labels: Ints) -> "Rows":
@@ -132,31 +134,32 @@ class Rows:
         its means belong together. A flag is set if it is set for half the group's time.
         """
         index = np.flatnonzero(mask)
-        _, group = np.unique(labels[index], return_inverse=True)
-        count = int(group.max(initial=-1)) + 1
+        if not len(index):
+            return self.take(index)
+        index = index[np.argsort(labels[index], kind="stable")]
+        first = _first_of_each(labels[index])
         known = sum(
-            np.isfinite(column[index]).astype(float)
+            np.isfinite(column[index]).astype(np.int8)
             for column in (self.flow_m3_s, self.head_m, self.metered_w, self.hydraulic_w)
         )
-        most = np.zeros(count)
-        np.maximum.at(most, group, known)
-        index, group = index[known == most[group]], group[known == most[group]]
-        weight = self.seconds[index]
-        seconds = np.bincount(group, weight, count).astype(float)
+        index = index[
+            known == np.repeat(np.maximum.reduceat(known, first), np.diff(first, append=len(index)))
+        ]
+        first, weight = _first_of_each(labels[index]), self.seconds[index]
+        seconds = np.add.reduceat(weight, first)
 
         def average(column: Any) -> Any:
-            values = column[index]
+            weighted = column.take(index) * weight
+            sums = np.add.reduceat(weighted, first)
             if column.dtype == np.bool_:
-                return np.bincount(group, weight * values, count) >= seconds / 2
-            if np.isfinite(sums := np.bincount(group, weight * values, count)).all():
+                return sums >= seconds / 2
+            if np.isfinite(sums).all():
                 return sums / seconds
-            if not (present := np.isfinite(values)).any():
-                return np.full(count, np.nan)
-            totals = np.bincount(group[present], (weight * values)[present], count)
-            return ratio(totals.astype(float), np.bincount(group, weight * present, count).astype(float))
+            if not (present := np.isfinite(weighted)).any():
+                return np.full(len(first), np.nan)
+            return ratio(*(np.add.reduceat(np.where(present, each, 0), first) for each in (weighted, weight)))
 
-        first = index[np.unique(group, return_index=True)[1]]
-        return replace(Rows(**self._each(average)), start_ms=self.start_ms[first], seconds=seconds)
+        return replace(Rows(**self._each(average)), start_ms=self.start_ms[index[first]], seconds=seconds)
 
     def _each(self, change: Callable[[Any], Any]) -> dict[str, Any]:
         columns = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -166,3 +169,7 @@ class Rows:
             else change(column)
             for name, column in columns.items()
         }
+
+
+def _first_of_each(sorted_labels: Ints) -> Ints:
+    return np.flatnonzero(np.append(True, sorted_labels[1:] != sorted_labels[:-1]))

@@ -94,10 +94,12 @@ def _best_cut(levels: Floats, seconds: Floats) -> int | None:
     area = np.cumsum(centred * seconds, axis=1)[:, :-1]
     jump = np.abs(area / before + area / after).max(axis=0)
     cut = int(np.argmax(jump**2 * before * after))
+    if jump[cut] > LEAST_STEP:
+        return cut + 1
     # A step up and back down hides in the means on either side of any one cut, so look at the spread too.
     uneven = np.sqrt(np.average(centred**2, axis=1, weights=seconds)).max()
     noise = np.median(np.abs(np.diff(np.nan_to_num(levels), axis=1)), axis=1).max()
-    return cut + 1 if jump[cut] > LEAST_STEP or uneven > LEAST_STEP / 2 + 2 * noise else None
+    return cut + 1 if uneven > LEAST_STEP / 2 + 2 * noise else None
 
 
 def _joined(pieces: list[slice], levels: Floats, seconds: Floats) -> list[slice]:

@@ -15,17 +15,19 @@ class Monotone:
     def __init__(self, x: Floats, y: Floats) -> None:
         given = np.isfinite(y)
         self.x, self.y = x[given], y[given]
-        self._width = np.diff(self.x)
-        self._chord = np.diff(self.y) / self._width
-        self._slope = _slopes(self._width, self._chord)
+        width = np.diff(self.x)
+        self._chord = np.diff(self.y) / width
+        slope = _slopes(width, self._chord)
+        self._left, right = slope[:-1], slope[1:]
+        self._square = (3 * self._chord - 2 * self._left - right) / width
+        self._cube = (self._left + right - 2 * self._chord) / width**2
 
     def __call__(self, at: Numbers) -> Floats:
-        inside = np.clip(floats(at), self.x[0], self.x[-1])
-        piece = np.clip(np.searchsorted(self.x, inside) - 1, 0, len(self.x) - 2)
-        run, chord = inside - self.x[piece], self._chord[piece]
-        left, right, share = self._slope[piece], self._slope[piece + 1], run / self._width[piece]
-        bend = share * (3 * chord - 2 * left - right + share * (left + right - 2 * chord))
-        return floats(self.y[piece] + run * (left + bend) + (at - inside) * chord)
+        inside = np.minimum(np.maximum(at, self.x[0]), self.x[-1])
+        piece = self.x[1:-1].searchsorted(inside)
+        run = inside - self.x[piece]
+        rise = run * (self._left[piece] + run * (self._square[piece] + run * self._cube[piece]))
+        return floats(self.y[piece] + rise + (at - inside) * self._chord[piece])
 
 
 def _slopes(width: Floats, chord: Floats) -> Floats:

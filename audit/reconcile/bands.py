@@ -19,5 +19,7 @@ def flow_bands(operation: Operation, width: float) -> Ints:
 
 def duties(operation: Operation, mask: Mask) -> Rows:
     """The rows of `mask`, averaged within narrow bands of flow and speed."""
-    speed = np.rint(np.clip(np.nan_to_num(operation.rows.speed), 0, 9) / 0.04).astype(np.int64)
-    return operation.rows.grouped(mask, flow_bands(operation, 0.05) * 1000 + speed)
+    if (key := np.packbits(mask).tobytes()) not in operation.duties:
+        speed = np.rint(np.clip(np.nan_to_num(operation.rows.speed), 0, 9) / 0.04).astype(np.int64)
+        operation.duties[key] = operation.rows.grouped(mask, flow_bands(operation, 0.05) * 1000 + speed)
+    return operation.duties[key]

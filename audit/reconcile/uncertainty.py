@@ -7,7 +7,7 @@ and are expanded with a coverage factor of 2.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -33,14 +33,14 @@ class Reworked:
     shaft_w: Floats
 
 
-def rework(operation: Operation, rows: Rows, shift: Shift, sign: float = 1.0) -> Reworked:
+def rework(operation: Operation, rows: Rows, shift: Shift) -> Reworked:
     def factor(share: Numbers) -> Floats:
-        return 1 + sign * floats(share)
+        return 1 + floats(share)
 
-    flow = rows.flow_m3_s + sign * shift.flow_m3_s
+    flow = rows.flow_m3_s + shift.flow_m3_s
     density = rows.density_kg_m3 * factor(shift.density)
-    head = rows.head_m + sign * shift.head_m + rows.pressure_head_m * (1 / factor(shift.density) - 1)
-    metered, loss = rows.metered_w * factor(shift.metered), sign * shift.loss_w
+    head = rows.head_m + shift.head_m + rows.pressure_head_m * (1 / factor(shift.density) - 1)
+    metered, loss = rows.metered_w * factor(shift.metered), shift.loss_w
     shaft = rows.shaft_w * factor(shift.metered) - loss
     efficiency = ratio(flow * head * density, shaft)
     if (chain := operation.chain) is None:
@@ -68,21 +68,30 @@ class Propagation:
     def sources(self) -> list[ErrorSource]:
         return error_sources(self.operation, self.rows)
 
+    @property
+    def unshifted(self) -> Reworked:
+        return self._cases[0]
+
     @cached_property
-    def _shifted(self) -> list[tuple[Reworked, Reworked]]:
-        """Half a limit each way, which keeps a steep curve from bending the slope."""
-        return [
-            (
-                rework(self.operation, self.rows, source.shift, 0.5),
-                rework(self.operation, self.rows, source.shift, -0.5),
-            )
-            for source in self.sources
-        ]
+    def _cases(self) -> list[Reworked]:
+        """With nothing shifted, and then with each source shifted up and down, all worked in one pass.
+
+        Half a limit each way keeps a steep curve from bending the slope.
+        """
+        count = 1 + 2 * len(self.sources)
+        stacked = {each.name: np.zeros((count, len(self.rows))) for each in fields(Shift)}
+        for at, source in enumerate(self.sources):
+            for name, shifts in stacked.items():
+                shifts[2 * at + 1] = getattr(source.shift, name) / 2
+                shifts[2 * at + 2] = -shifts[2 * at + 1]
+        columns = vars(rework(self.operation, self.rows, Shift(**stacked))).values()
+        return [Reworked(*case) for case in zip(*columns, strict=True)]
 
     def effects(self, quantity: Callable[[Reworked], Numbers]) -> Floats:
         """How far each source moves a quantity at 95 %, signed, with the sources along the first axis."""
+        ups, downs = self._cases[1::2], self._cases[2::2]
         return LIMIT_TO_95 * np.nan_to_num(
-            [floats(quantity(up)) - quantity(down) for up, down in self._shifted]
+            [floats(quantity(up)) - quantity(down) for up, down in zip(ups, downs, strict=True)]
         )
 
     def interval(self, quantity: Callable[[Reworked], Numbers]) -> Floats:
@@ -90,7 +99,7 @@ class Propagation:
 
     def relative(self, quantity: Callable[[Reworked], Floats]) -> Floats:
         """Each row's interval as a share of the quantity; NaN where that is unknown."""
-        return ratio(self.interval(quantity), np.abs(quantity(rework(self.operation, self.rows, Shift()))))
+        return ratio(self.interval(quantity), np.abs(quantity(self.unshifted)))
 
 
 def scatter(residual: Floats) -> float:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -19,15 +18,9 @@ SAME_DUTY = 0.1
 """Two pumps are compared only where both were measured within this share of one flow and one head."""
 
 
-_DUTIES: WeakKeyDictionary[Rows, Rows] = WeakKeyDictionary()
-"""Every pump of a station asks for every other's, so they are kept for as long as its rows are."""
-
-
 def _measured(operation: Operation) -> Rows:
-    if (rows := operation.rows) not in _DUTIES:
-        measured = rows.steady & ~rows.flow_estimated & (rows.hydraulic_w > 0) & (rows.input_w > 0)
-        _DUTIES[rows] = duties(operation, measured)
-    return _DUTIES[rows]
+    rows = operation.rows
+    return duties(operation, rows.steady & ~rows.flow_estimated & (rows.hydraulic_w > 0) & (rows.input_w > 0))
 
 
 def better_sibling(context: CheckContext, siblings: Sequence[Operation]) -> Iterator[PowerSaving]:

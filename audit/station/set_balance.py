@@ -13,9 +13,8 @@ import numpy as np
 from audit.arrays import Floats, Mask, ratio
 from audit.operation.comparison import FARTHEST_COMPARED, NO_FLOW
 from audit.operation.rows import Rows
-from audit.reconcile.accuracy import Shift
 from audit.reconcile.bands import duties
-from audit.reconcile.uncertainty import Propagation, Reworked, rework
+from audit.reconcile.uncertainty import Propagation, Reworked
 from audit.result.performance import Reconciliation
 from audit.station.set_operation import SetOperation
 
@@ -59,7 +58,7 @@ def _deviation(
     """Σ measured / Σ expected − 1, and its interval. A source of error is taken to move all pumps alike."""
     weights, measured, expected = [], 0.0, 0.0
     for part in parts:
-        top, bottom = sides(rework(part.operation, part.rows, Shift()))
+        top, bottom = sides(part.unshifted)
         weights.append(part.rows.seconds * ((top > 0) & (bottom > 0)))
         if not weights[-1].any():
             return None, None
