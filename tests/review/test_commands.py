@@ -11,12 +11,10 @@ from audit.cli import app
 from audit.errors import InputError
 from audit.review import fleet
 from audit.store.digests import derived
-from tests.support import plant
-from tests.support.monthly_logs import folder, kwh, month, settings, two_pumps, upload
+from tests.support.monthly_logs import CURVE, folder, kwh, month, settings, two_pumps, upload
 from tests.support.report_text import text_of
 
 JAN, FEB = month(1, days=7), month(2, days=7, excess=1.4)
-CURVE = {"curve.csv": plant.curve()}
 
 
 @pytest.fixture

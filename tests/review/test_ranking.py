@@ -19,11 +19,9 @@ from audit.review.site_summary import site_summaries, update_summaries
 from audit.store.adding import add_site
 from audit.store.digests.digest import outcome_of
 from audit.store.matching.binding import bind
-from tests.support import plant
 from tests.support.browser import browser, visit  # noqa: F401
-from tests.support.monthly_logs import kwh, month, review_of, settings, upload
+from tests.support.monthly_logs import CURVE, kwh, month, review_of, settings, upload
 
-CURVE = {"curve.csv": plant.curve()}
 LOGS = {
     "sound": month(1, days=7),
     "far from its best": month(1, 40, days=7),

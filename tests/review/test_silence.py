@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 
 from audit.cli import app
 from audit.review.fleet import review_store
-from tests.support import plant
 from tests.support.monthly_logs import (
+    CURVE,
     daily,
     energies,
     kwh,
@@ -22,8 +22,6 @@ from tests.support.monthly_logs import (
     two_pumps,
     upload,
 )
-
-CURVE = {"curve.csv": plant.curve()}
 
 
 def log(start, days):

@@ -9,12 +9,11 @@ from fastapi.routing import iter_route_contexts
 from audit.service.app import create_app
 from tests.support import monthly_logs, plant, uploads
 from tests.support.browser import browser, visit  # noqa: F401
-from tests.support.serving import TOKEN, audited, new_site, serving, until, upload
+from tests.support.serving import BEARER, TOKEN, audited, new_site, serving, until, upload
 from tests.support.web_page import read
 
 pytestmark = pytest.mark.browser
 
-BEARER = {"Authorization": f"Bearer {TOKEN}"}
 PAGES = [
     re.sub(r"{[^}]*}", "1", route.path)
     for route in iter_route_contexts(

@@ -11,10 +11,9 @@ import pytest
 from audit.errors import InputError
 from audit.service.access import LOGIN_LASTS_S, Access, access_for
 from tests.support import uploads
-from tests.support.serving import TOKEN, audited, new_site, problems, serving, upload
+from tests.support.serving import BEARER, TOKEN, audited, new_site, problems, serving, upload
 from tests.support.web_page import Page, read
 
-BEARER = {"Authorization": f"Bearer {TOKEN}"}
 MARKUP = "<blink>\"'&amp;{{7*7}}"
 
 

@@ -3,19 +3,12 @@
 import datetime as dt
 import re
 
-import pytest
 from pytest import approx
 
 from tests.support import uploads
-from tests.support.serving import audited, finished, new_site, serving, totals
+from tests.support.serving import audited, finished, new_site, totals
 
 FIRST, SECOND = dt.date(2025, 3, 1), dt.date(2025, 3, 9)
-
-
-@pytest.fixture(scope="module")
-def client(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("store")) as server:
-        yield server.client
 
 
 def day(first, header="Flow", stamp="%Y-%m-%d %H:%M"):

@@ -11,13 +11,10 @@ from pytest import approx
 from audit.errors import InputError
 from audit.store.adding import add_site
 from audit.store.digests.digest import outcome_of
-from audit.store.matching.binding import bind
-from tests.support import plant
-from tests.support.monthly_logs import folder, kwh, month, reviewed, settings, upload
+from tests.support.monthly_logs import CURVE, bound, folder, kwh, month, reviewed, settings, upload
 
 MONTHS = [month(number, mean, days=2) for number, mean in ((1, 90), (2, 80), (3, 95), (4, 85))]
 JAN, FEB, MAR, APR = MONTHS
-CURVE = {"curve.csv": plant.curve()}
 GPM = 1000 / 60 / 3.785411784
 
 
@@ -26,10 +23,6 @@ def exported(frame, **changes):
     return frame.with_columns(pl.col(old) * factor for old, (_, factor) in changes.items()).rename(
         {old: new for old, (new, _) in changes.items()}
     )
-
-
-def bound(store):
-    return bind(store, store.history(store.site("Works")))
 
 
 def audited(store):

@@ -10,19 +10,23 @@ from pytest import approx
 from audit.errors import InputError
 from audit.store.adding import add_site
 from audit.store.digests.digest import outcome_of
-from audit.store.matching.binding import bind
 from audit.store.matching.file_names import closest_name, same_but_for_date
 from tests.support import monthly_logs, plant
-from tests.support.monthly_logs import energies, folder, kwh, reviewed, settings, two_pumps, upload
+from tests.support.monthly_logs import (
+    CURVE,
+    bound,
+    energies,
+    folder,
+    kwh,
+    reviewed,
+    settings,
+    two_pumps,
+    upload,
+)
 
 month = partial(monthly_logs.month, days=2)
 JAN, FEB, MAR = month(1), month(2, 80), month(3, 70)
 BOTH = approx({"2025-01": kwh(JAN), "2025-02": kwh(FEB)}, rel=1e-5)
-CURVE = {"curve.csv": plant.curve()}
-
-
-def bound(store, **options):
-    return bind(store, store.history(store.site("Works")), **options)
 
 
 def audited(store, **options):

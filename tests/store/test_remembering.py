@@ -16,10 +16,19 @@ from audit.store.auditing.worker import run_next
 from audit.store.matching import kept_sources
 from audit.store.storage.pickles import recall_object
 from audit.store.upkeep import discard_derived
-from tests.support import plant
-from tests.support.monthly_logs import daily, energies, folder, kwh, month, running, settings, times, upload
+from tests.support.monthly_logs import (
+    CURVE,
+    daily,
+    energies,
+    folder,
+    kwh,
+    month,
+    running,
+    settings,
+    times,
+    upload,
+)
 
-CURVE = {"curve.csv": plant.curve()}
 MONTHS = [month(number, 70 + 5 * number, days=3) for number in (1, 2, 3, 4)]
 
 

@@ -8,9 +8,11 @@ import polars as pl
 import tomlkit
 
 from audit.review.fleet import review_store
+from audit.store.matching.binding import bind
 from tests.support import plant
 
 COLUMNS = ("flow", "head", "power", "speed")
+CURVE = {"curve.csv": plant.curve()}
 
 
 def times(start, days, step_s=3600):
@@ -82,7 +84,7 @@ def csv(frame):
 
 def folder(path, files, text=None, curve=True):
     """Write a site's folder, and return the path of its site file."""
-    for name, frame in (({"curve.csv": plant.curve()} if curve else {}) | files).items():
+    for name, frame in ((CURVE if curve else {}) | files).items():
         (path / name).parent.mkdir(parents=True, exist_ok=True)
         (path / name).write_bytes(csv(frame))
     path.mkdir(parents=True, exist_ok=True)
@@ -98,13 +100,17 @@ def upload(store, files, text=None, site="Works", **options):
         return store.commit(site, staging, settings=text, **options)
 
 
+def bound(store, **options):
+    return bind(store, store.history(store.site("Works")), **options)
+
+
 def reviewed(store, kind="month"):
     return review_store(store, kind, store.site("Works")).sites[0]
 
 
 def review_of(store, frame, kind="month", **changed):
     """The review of the one pump of a new site with this log."""
-    upload(store, {"log.csv": frame, "curve.csv": plant.curve()}, settings(**changed))
+    upload(store, {"log.csv": frame} | CURVE, settings(**changed))
     return reviewed(store, kind).pumps[0]
 
 

@@ -14,6 +14,7 @@ from pathlib import Path
 import httpx
 
 TOKEN = "a-token-for-these-tests-only"
+BEARER = {"Authorization": f"Bearer {TOKEN}"}
 
 
 @dataclass
