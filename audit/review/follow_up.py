@@ -63,10 +63,7 @@ def station_name(station_id: str) -> str:
 def follow_ups(site: SiteSummary, steps: Sequence[FindingStep]) -> list[FollowUp]:
     """What is raised now, and then whatever was decided about earlier and has since gone."""
     owners: dict[str, PumpSummary | StationReview] = {station_name(each.id): each for each in site.stations}
-    of_stations = {finding.code for each in site.stations for finding in each.findings}
-    for pump in site.pumps:
-        own = [each for each in pump.findings if each.code not in of_stations]
-        owners[pump.id] = pump.model_copy(update={"findings": own})
+    owners |= {pump.id: pump for pump in site.pumps}
     found = {(name, each.code): each for name, owner in owners.items() for each in _raised(name, owner)}
     changes = {(name, change.date): change for name, owner in owners.items() for change in owner.changes}
     for step in steps:

@@ -17,6 +17,7 @@ from audit.result.review import (
     VerifiedSaving,
 )
 from audit.review.fleet import try_review
+from audit.review.station import listed_with
 from audit.store.digests.derived import USUAL_PERIOD
 from audit.store.storage import scratch
 from audit.store.storage.catalogue import Store
@@ -43,7 +44,7 @@ class PumpSummary(Record):
     recoverable: Recoverable | None
     if_confirmed: Recoverable | None
     findings: list[TrackedFinding]
-    """Those that are open, the most severe first."""
+    """Its own that are open, the most severe first."""
     last_reading: dt.datetime | None
     changes: list[VerifiedSaving]
 
@@ -116,20 +117,21 @@ def _made(store: Store, site: StoredSite) -> SiteSummary:
         units=review.units,
         currency=review.currency,
         questions=review.open_questions,
-        pumps=[_of_pump(pump) for pump in review.pumps],
+        pumps=[_of_pump(pump, review.stations) for pump in review.pumps],
         stations=review.stations,
         basis=basis,
     )
 
 
-def _of_pump(pump: PumpReview) -> PumpSummary:
+def _of_pump(pump: PumpReview, stations: Sequence[StationReview]) -> PumpSummary:
+    of_its_station = listed_with(pump.id, stations)
     summary = PumpSummary(
         id=pump.id,
         name=pump.name,
         verdict=pump.verdict,
         recoverable=pump.recoverable,
         if_confirmed=pump.if_confirmed,
-        findings=[each for each in pump.findings if each.status != "cleared"],
+        findings=[each for each in pump.findings if each.status != "cleared" and each not in of_its_station],
         last_reading=pump.last_reading,
         changes=pump.changes,
     )

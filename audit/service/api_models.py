@@ -117,7 +117,7 @@ class OutcomeBody(_Body):
 
 
 class FleetRowBody(_Body):
-    """A pump, a station with a saving, or a site that has no figures yet. Always in SI."""
+    """A pump, a station with a saving or a warning, or a site that has no figures yet. Always in SI."""
 
     site_id: int
     site: str

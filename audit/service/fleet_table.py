@@ -53,7 +53,7 @@ class FleetRow:
     planned: YearlySaving | None = None
     verified: YearlySaving | None = None
     station: StationReview | None = None
-    """A station has a row only for its savings. Its warnings are counted with its first pump's."""
+    """A station has a row only if it has a saving or a warning."""
 
     @property
     def id(self) -> str:
@@ -65,7 +65,7 @@ class FleetRow:
 
     @property
     def _pressing(self) -> list[TrackedFinding]:
-        return pressing(self.pump.findings) if self.pump else []
+        return pressing(owner.findings) if (owner := self.pump or self.station) else []
 
     @property
     def open_findings(self) -> list[Severity]:
@@ -89,7 +89,7 @@ def rows_of(site: SiteSummary, items: Sequence[FollowUp]) -> Iterator[FleetRow]:
     for station in site.stations:
         found, if_confirmed = map(YearlySaving.of, (station.recoverable, station.if_confirmed))
         savings = found, if_confirmed, planned(items, station_name(station.id)), verified(station.changes)
-        if any(savings):
+        if any(savings) or station.findings:
             yield FleetRow(site, None, *savings, station)
     if not site.pumps:
         yield FleetRow(site)
@@ -133,15 +133,16 @@ def _urgency(key: SortKey, rows: Sequence[FleetRow]) -> Callable[[FleetRow], Any
 
     if key in ("recoverable", "if-confirmed"):
         return lambda row: worth(row.found if key == "recoverable" else row.if_confirmed)
-    keys: dict[SortKey, Callable[[FleetRow, PumpSummary], Any]] = {
-        "verdict": lambda _, pump: -list(VERDICTS).index(pump.verdict),
-        "energy": lambda _, pump: pump.energy_kwh,
-        "specific-energy": lambda _, pump: pump.specific_energy_kwh_m3,
-        "trend": lambda _, pump: pump.specific_energy_change,
-        "findings": lambda row, _: list(map(SEVERITIES.index, row.open_findings)),
-        "last-reading": lambda _, pump: -pump.last_reading.timestamp() if pump.last_reading else None,
+    if key == "findings":
+        return lambda row: list(map(SEVERITIES.index, row.open_findings)) if row.id else None
+    keys: dict[SortKey, Callable[[PumpSummary], Any]] = {
+        "verdict": lambda pump: -list(VERDICTS).index(pump.verdict),
+        "energy": lambda pump: pump.energy_kwh,
+        "specific-energy": lambda pump: pump.specific_energy_kwh_m3,
+        "trend": lambda pump: pump.specific_energy_change,
+        "last-reading": lambda pump: -pump.last_reading.timestamp() if pump.last_reading else None,
     }
-    return lambda row: keys[key](row, row.pump) if row.pump else None
+    return lambda row: keys[key](row.pump) if row.pump else None
 
 
 def totals(rows: Sequence[FleetRow]) -> dict[str, SavingTotal]:
@@ -166,7 +167,7 @@ def body_of(row: FleetRow) -> FleetRowBody:
     for stage in STAGES:
         if saving := getattr(row, stage):
             figures |= {f"{stage}_kwh_per_year": saving.kwh, f"{stage}_cost_per_year": saving.cost}
-    if pump:
+    if row.id:
         figures |= {"open_findings": len(row.open_findings)}
     return FleetRowBody(
         site_id=site.site_id,

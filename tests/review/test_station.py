@@ -74,6 +74,13 @@ def test_staging_is_marked_as_done_and_measured_on_the_set(store, site, running_
     mark(store, site, "Station A", "station-staging", "planned")
     items, kwh = followed(store, site)
     assert [each.pump for each in items if each.code == "station-staging"] == ["Station A"]
+    (summary,) = update_summaries(store, [site])
+    rows = list(rows_of(summary, items))
+    warnings = [
+        sum(each.pump == name and each.severity == "warning" for each in items)
+        for name in ("A", "B", "Station A")
+    ]
+    assert [len(row.open_findings) for row in rows] == warnings
     assert kwh["planned"] == approx(possible, rel=0.05)
 
     assert mark(store, site, "Station A", "station-staging", "done") == [1, 1]

@@ -16,7 +16,7 @@ from audit.output import write_files
 from audit.version import __version__
 
 DERIVED = "derived"
-_LAYOUT = 5
+_LAYOUT = 6
 """Raise it when what these files hold changes within one version of the program."""
 
 
