@@ -191,13 +191,20 @@ def pump_label(site: str, pump: str, with_site: bool) -> str:
     return f"{site}, {pump}" if with_site else pump
 
 
+def _measures(rank: Rank) -> str:
+    """A row with two savings names both, since each is another measure's."""
+    if rank.confirmed and rank.if_confirmed:
+        return f"{rank.if_confirmed.measure}, if confirmed. Otherwise: {rank.confirmed.measure}"
+    return rank.measure
+
+
 def ranking(ranks: Sequence[Rank], with_site: bool) -> Columns:
     return {
         "Pump": [
             pump_label(rank.site, f"Station {rank.pump}" if rank.members else rank.pump, with_site)
             for rank in ranks
         ],
-        "Largest measure": [rank.measure for rank in ranks],
+        "Largest measure": [_measures(rank) for rank in ranks],
         "Confirmed": [worth(rank.confirmed, rank.currency) for rank in ranks],
         "If confirmed": [worth(rank.if_confirmed, rank.currency) for rank in ranks],
         "kWh a year": [number(rank.kwh_per_year.value, 2) for rank in ranks],

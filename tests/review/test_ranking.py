@@ -11,8 +11,10 @@ from pytest import approx
 
 from audit.cli.review_tables import print_review
 from audit.report.review import render_review
-from audit.result.base import total
+from audit.report.review_text import ranking
+from audit.result.base import Range, total
 from audit.result.model import separate_savings
+from audit.result.review import Rank, Recoverable
 from audit.review.fleet import review_store
 from audit.review.ranking import rank_of, ranked
 from audit.review.site_summary import site_summaries, update_summaries
@@ -58,6 +60,22 @@ def test_the_review_ranks_the_reports_savings_with_those_in_doubt_beside_the_con
         sum(each.cost_per_year.value for each in largest.values())
     )
     assert [pump.verdict for pump in review.sites[0].pumps] == [pump.verdict for pump in report.pumps]
+
+
+@pytest.mark.parametrize("in_doubt", [True, False])
+def test_a_row_of_the_ranking_names_the_measure_behind_each_saving(in_doubt):
+    motor, overhaul = (
+        Recoverable(measure=name, kwh_per_year=Range(value=kwh, low=0, high=2 * kwh), cost_per_year=None)
+        for name, kwh in (("New motor", 300), ("Overhaul", 900))
+    )
+    larger = overhaul if in_doubt else None
+    own = (larger or motor).model_dump()
+    rank = Rank(**own, site="Works", pump="P", currency=None, confirmed=motor, if_confirmed=larger)
+    row = ranking([rank], with_site=False)
+    assert row["Confirmed"] == ["300 kWh"]
+    assert row["Largest measure"] == [
+        "Overhaul, if confirmed. Otherwise: New motor" if in_doubt else "New motor"
+    ]
 
 
 def test_a_stations_saving_and_warning_reach_the_review_as_the_report_has_them(store):
