@@ -12,13 +12,12 @@ from audit.cli import app
 from audit.errors import InputError
 from tests.support.manual_pages import PAGES, ROOT, blocks, text
 
-ENVIRONMENT = {"COLUMNS": "200", "FORCE_COLOR": None, "TTY_COMPATIBLE": None, "POLARS_MAX_THREADS": None}
-"""Plain, wide output. A run of several sites sets the last one, which the runner then puts back."""
+PLAIN_AND_WIDE = {"COLUMNS": "200", "FORCE_COLOR": None, "TTY_COMPATIBLE": None}
 
 
 def printed(command):
     """The runner captures in UTF-8, whatever the console's own encoding is."""
-    done = CliRunner().invoke(app, shlex.split(command), env=ENVIRONMENT, catch_exceptions=False)
+    done = CliRunner().invoke(app, shlex.split(command), env=PLAIN_AND_WIDE, catch_exceptions=False)
     assert done.exit_code == 0, done.output
     return done.output
 
