@@ -99,6 +99,14 @@ def listing(items: Iterable[Any], most: int = 12) -> str:
     return first_few([f'"{item}"' for item in items], most)
 
 
+def all_of(names: Sequence[str], conjunction: str = "and") -> str:
+    """
+    >>> all_of("abc"), all_of("ab", "or"), all_of("a")
+    ('a, b and c', 'a or b', 'a')
+    """
+    return f" {conjunction} ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
 def first_few(names: Sequence[str], most: int = 1) -> str:
     """
     >>> first_few("abcd", 2), first_few("ab", 2)

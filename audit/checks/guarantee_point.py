@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from audit.checks.context import CheckContext, MissingInputError
 from audit.checks.declaration import Raises, check
+from audit.errors import all_of
 from audit.result.findings import Finding
 from audit.result.performance import Acceptance
 from audit.units.display import Display, Measure, percent, tolerance
@@ -66,18 +67,14 @@ def acceptance(context: CheckContext) -> Iterator[Finding]:
     )
 
 
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
-
-
 def _named(point: Acceptance, outcome: bool | None) -> str:
     """The guaranteed quantities that were met, missed or not judged."""
     met = {"head": point.head_met, "efficiency": point.efficiency_met, "power": point.power_met}
-    return _listed([name for name in point.reaches if name in met and met[name] is outcome])
+    return all_of([name for name in point.reaches if name in met and met[name] is outcome])
 
 
 def _from_source(point: Acceptance, source: str) -> str:
-    return _listed([name for name, each in point.tolerance_sources.items() if each == source])
+    return all_of([name for name, each in point.tolerance_sources.items() if each == source])
 
 
 def _source(point: Acceptance) -> str:

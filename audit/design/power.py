@@ -5,6 +5,7 @@ from audit.design.sheet import Sheet
 from audit.physics.drivetrain import Drivetrain
 from audit.physics.head import G, hydraulic_power_w
 from audit.physics.motor_sizes import Standard, standard_size_w
+from audit.units import unit
 
 
 def write_shaft_power(
@@ -75,7 +76,7 @@ def write_input_power(
         energy = sheet.step(
             "Energy in a year", f"E = {last}·t", output * seconds, **{last: output}, t=seconds
         )
-        found["energy_kwh_per_year"] = kwh = energy / 3.6e6
+        found["energy_kwh_per_year"] = kwh = unit("kWh").from_si(energy)
         if tariff is not None:
             found["cost_per_year"] = sheet.step(
                 "Cost in a year", "cost = kWh·tariff", kwh * tariff, kWh=kwh, tariff=tariff

@@ -6,6 +6,7 @@ from audit.arrays import weighted_quantile
 from audit.diagnosis.causes import CAUSES
 from audit.diagnosis.evidence import Evidence
 from audit.diagnosis.weighing import LONGEST_STEP, STEP, Posterior
+from audit.errors import all_of
 from audit.result.performance import Cause, Diagnosis
 from audit.units.display import Display
 
@@ -96,7 +97,7 @@ def _cause(name: str, posterior: Posterior, display: Display) -> Cause:
 
 def _either(causes: list[str]) -> str:
     labels = [CAUSES[cause].label for cause in causes[:MOST_TESTS]] + ["others"] * (len(causes) > MOST_TESTS)
-    return " or ".join(filter(None, (", ".join(labels[:-1]), *labels[-1:])))
+    return all_of(labels, "or")
 
 
 def _summary(named: list[Cause], rivals: list[str]) -> str:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
+from audit.errors import all_of
 from audit.result.base import Range, total
 from audit.result.findings import SEVERITIES, Finding, Saving
 from audit.result.model import PumpResult, Result, StationResult, Verdict, separate_savings
@@ -137,7 +138,7 @@ def _of_the_pumps(result: Result) -> str:
         scope = " the checks that could be made" if counts["pass"] else ""
         return f"{every} pumps {words[result.pumps[0].verdict]}{scope}."
     parts = [f"{counts[verdict]} {text}" for verdict, text in words.items() if counts[verdict]]
-    return f"Of {len(result.pumps)} pumps, {', '.join(parts[:-1])} and {parts[-1]}."
+    return f"Of {len(result.pumps)} pumps, {all_of(parts)}."
 
 
 def main_finding(pump: PumpResult) -> str:

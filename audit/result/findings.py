@@ -9,6 +9,10 @@ SEVERITIES: tuple[Severity, ...] = get_args(Severity)
 """From the least severe to the most."""
 
 
+def is_at_least(severity: Severity, least: Severity) -> bool:
+    return SEVERITIES.index(severity) >= SEVERITIES.index(least)
+
+
 class Finding(Record):
     code: str
     severity: Severity

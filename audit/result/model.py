@@ -5,7 +5,15 @@ from typing import Literal
 from pydantic import Field
 
 from audit.result.base import Interval, Range, Record
-from audit.result.findings import SEVERITIES, Control, Finding, NotAssessed, Saving, Severity, Year
+from audit.result.findings import (
+    Control,
+    Finding,
+    NotAssessed,
+    Saving,
+    Severity,
+    Year,
+    is_at_least,
+)
 from audit.result.history import PumpHistory
 from audit.result.overlap import Claim, separate
 from audit.result.performance import (
@@ -206,10 +214,9 @@ class Result(Record):
 
     def reaches(self, severity: Severity) -> bool:
         """Whether any finding is at least this severe."""
-        severe = SEVERITIES[SEVERITIES.index(severity) :]
         findings = [finding for each in self.pumps for finding in each.findings]
         findings += [finding for each in self.stations for finding in each.findings]
-        return any(finding.severity in severe for finding in findings)
+        return any(is_at_least(finding.severity, severity) for finding in findings)
 
     def to_json(self) -> str:
         return self.model_dump_json(indent=2)

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from audit.result.base import Range, Record
-from audit.result.findings import SEVERITIES, Severity
+from audit.result.findings import Severity, is_at_least
 from audit.result.model import Verdict
 from audit.units.display import System
 
@@ -236,7 +236,7 @@ class Review(Record):
     def reaches(self, severity: Severity) -> bool:
         """Whether any finding that is still open is at least this severe."""
         return any(
-            finding.status != "cleared" and SEVERITIES.index(finding.severity) >= SEVERITIES.index(severity)
+            finding.status != "cleared" and is_at_least(finding.severity, severity)
             for site in self.sites
             for pump in site.pumps
             for finding in pump.findings

@@ -45,7 +45,7 @@ def implausible(pump: Measured, display: Display) -> list[DiscardedInput]:
 def _slips(pump: Measured, show: Display) -> Iterator[DiscardedInput]:
     recording, curve, rated_w = pump.recording, pump.equipment.curve, pump.pump.motor.rated_power_w
     flow_name = flow_channel(recording)
-    own_power = not pump.shared.intersection(pump.input.channels) and not pump.input.estimate
+    own_power = not (pump.shares_power_meter or pump.input.estimate)
     watts = np.abs(pump.input.watts) * (1 if own_power else np.nan)
     flows = np.abs(pump.metered_flow_m3_s)
     working = _working(watts if np.isfinite(watts).any() else flows)
