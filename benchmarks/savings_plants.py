@@ -6,57 +6,43 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.study_machines import COLD_WATER_KG_M3, Array, Drive, G, Motor, Pump, Value, solve
+from benchmarks.study_machines import (
+    COLD_WATER_KG_M3,
+    Array,
+    G,
+    SimulatedDrive,
+    SimulatedMotor,
+    SimulatedPump,
+    Value,
+    input_w,
+    solve,
+)
 
 KINDS = ("throttled", "booster", "circulator", "tank", "pair")
 STEP_H = 0.25
 STEPS_A_DAY = 96
 SYNCHRONOUS_RPM = 3000
-_MOTORS_KW = (
-    0.75,
-    1.1,
-    1.5,
-    2.2,
-    3,
-    4,
-    5.5,
-    7.5,
-    11,
-    15,
-    18.5,
-    22,
-    30,
-    37,
-    45,
-    55,
-    75,
-    90,
-    110,
-    132,
-    160,
-    200,
-)
 
 
 @dataclass(frozen=True)
 class PumpSet:
     """A pump on its motor. Flows are in m³/s and heads in metres; speed is a share of the rated one."""
 
-    catalogue: Pump
-    pump: Pump
-    motor: Motor
-    drive: Drive | None
+    catalogue: SimulatedPump
+    pump: SimulatedPump
+    motor: SimulatedMotor
+    drive: SimulatedDrive | None
 
     @classmethod
     def drawn(cls, rng: Generator, flow_m3_s: float, head_m: float, driven: bool) -> Self:
         """With as many stages as keep its specific speed above about 20."""
         stages = max(1, round(head_m / (2900 * flow_m3_s**0.5 / rng.uniform(22, 35)) ** (4 / 3)))
         specific_speed = 2900 * flow_m3_s**0.5 / (head_m / stages) ** 0.75
-        catalogue = Pump.drawn(rng, flow_m3_s, specific_speed, 2900, stages)
+        catalogue = SimulatedPump.drawn(rng, flow_m3_s, specific_speed, 2900, stages)
         needed_kw = catalogue.at(1.3)[1] * catalogue.power_w / 1000 * rng.uniform(1.05, 1.3)
-        motor = Motor.drawn(rng, 1000.0 * next((kw for kw in _MOTORS_KW if kw >= needed_kw), 250))
+        motor = SimulatedMotor.drawn(rng, needed_kw)
         catalogue = replace(catalogue, speed_rpm=round(SYNCHRONOUS_RPM * (1 - motor.rated_slip)))
-        return cls(catalogue, catalogue.as_built(rng), motor, Drive.drawn(rng) if driven else None)
+        return cls(catalogue, catalogue.as_built(rng), motor, SimulatedDrive.drawn(rng) if driven else None)
 
     @property
     def best_flow_m3_s(self) -> float:
@@ -74,9 +60,7 @@ class PumpSet:
 
     def input_w(self, flow: Value, speed: Value) -> Array:
         duty = self._load(flow, speed), speed * self.pump.speed_rpm / SYNCHRONOUS_RPM
-        return self.motor.rated_w * (
-            self.drive.input(self.motor, *duty) if self.drive else self.motor.at(*duty)[0]
-        )
+        return input_w(self.motor, self.drive, *duty)
 
 
 class Parabola(NamedTuple):
@@ -87,7 +71,7 @@ class Parabola(NamedTuple):
         return np.asarray(self.static_m + self.friction * flow**2)
 
 
-class Period(NamedTuple):
+class Demand(NamedTuple):
     """For each quarter of an hour: the flow that is asked for, and the pressure at the inlet in metres."""
 
     demand_m3_s: Array
@@ -124,7 +108,7 @@ class Works:
     def needed_m(self, flow: Value, inlet_m: Value) -> Array:
         return self.pipes.at(flow) + self.open_valve * flow**2 - (self.kind != "circulator") * inlet_m
 
-    def run(self, period: Period) -> Running:
+    def run(self, period: Demand) -> Running:
         running = self._run(self.unit, period)
         if self.standby:
             turn = np.arange(len(period.demand_m3_s)) // STEPS_A_DAY % 2 == 1
@@ -135,7 +119,7 @@ class Works:
             running = Running(*np.where(low, self._run(self.small_pump[0], capped), running))
         return running
 
-    def _run(self, unit: PumpSet, period: Period) -> Running:
+    def _run(self, unit: PumpSet, period: Demand) -> Running:
         flow, inlet = period
         if self.kind == "tank":
             return self._fill(unit, period)
@@ -147,7 +131,7 @@ class Works:
         head = unit.head_m(flow, speed)
         return Running(flow, head, speed, unit.input_w(flow, speed), np.ones_like(flow), 1 - head / needed)
 
-    def _fill(self, unit: PumpSet, period: Period) -> Running:
+    def _fill(self, unit: PumpSet, period: Demand) -> Running:
         """The tank holds a day's demand, so the pump runs once a day."""
 
         def speed(flow: Array) -> Array:
@@ -163,7 +147,7 @@ class Works:
         head, power = unit.head_m(flow, speed(flow)), unit.input_w(flow, speed(flow))
         return Running(flow, head, speed(flow), power, share, 1 - STEPS_A_DAY / daily)
 
-    def kwh_a_year(self, period: Period) -> float:
+    def kwh_a_year(self, period: Demand) -> float:
         running = self.run(period)
         return float(np.mean(running.input_w * running.share)) * 8.76
 
@@ -171,9 +155,9 @@ class Works:
 @dataclass(frozen=True)
 class Scenario:
     works: Works
-    week: Period
+    week: Demand
     """What is logged."""
-    year: Period
+    year: Demand
     """Two days of every month. Demand follows the seasons, and the week falls in any of them."""
 
 
@@ -197,13 +181,13 @@ def scenario(rng: Generator, kind: str) -> Scenario:
         swing_m = 0.0
     seasons, month = rng.uniform(0, 0.2), rng.integers(12)
 
-    def period(months: Array) -> Period:
+    def period(months: Array) -> Demand:
         hour = np.tile(np.arange(STEPS_A_DAY), len(months)) * 2 * np.pi / STEPS_A_DAY
         day = 1 - seasons * (1 + np.cos(months * np.pi / 6)) / 2 - rng.uniform(0, 0.05, len(months))
         demand = np.repeat(day, STEPS_A_DAY) * (lowest + (highest - lowest) * (1 - np.cos(hour)) / 2)
         # The mains sag by day, and wander besides.
         wander = np.sin(np.arange(len(hour)) / 41 + rng.uniform(0, 6))
-        return Period(demand, inlet_m + swing_m * (0.7 * np.cos(hour + 0.5) + 0.3 * wander))
+        return Demand(demand, inlet_m + swing_m * (0.7 * np.cos(hour + 0.5) + 0.3 * wander))
 
     return Scenario(works, period(np.full(7, month)), period(np.repeat(np.arange(12), 2)))
 

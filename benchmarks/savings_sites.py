@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 from numpy.random import Generator
 
-from benchmarks.savings_plants import STEP_H, STEPS_A_DAY, PumpSet, Scenario, as_bar
+from benchmarks.savings_plants import STEP_H, STEPS_A_DAY, SYNCHRONOUS_RPM, PumpSet, Scenario, as_bar
 from benchmarks.study_machines import Array
+from benchmarks.study_sites import nameplates
 
 EVIDENCE = {
     "throttled": ("system curve", "pressure after the valve", "static head"),
@@ -38,7 +39,9 @@ def site_and_frames(
         if unit.drive:
             rpm = running.speed * its_turn * unit.pump.speed_rpm
             own["speed"] = channel(f"speed {name}", rpm, "rpm", 0.005, 0.001)
-        return _nameplates(name, unit, works.kind) | {"channels": own}
+        service = "booster" if works.kind == "booster" else "general"
+        plates = nameplates(unit.pump, unit.motor, unit.drive, SYNCHRONOUS_RPM)
+        return plates | {"id": name, "service": service, "channels": own}
 
     header = {
         "flow": channel("flow", running.flow_m3_s * on * 3600, "m3/h", 0.02, 0.008),
@@ -82,23 +85,6 @@ def _system(rng: Generator, case: Scenario, evidence: str) -> dict[str, Any]:
         "static head": static,
         "static head and tank": static | {"fills_tank": True},
     }.get(evidence, {})
-
-
-def _nameplates(name: str, unit: PumpSet, kind: str) -> dict[str, Any]:
-    speed = f"{unit.pump.speed_rpm} rpm"
-    pump = {
-        "id": name,
-        "service": "booster" if kind == "booster" else "general",
-        "stages": unit.pump.stages,
-        "curve": {"file": "curve.csv", "speed": speed},
-        "motor": {
-            "rated_power": f"{unit.motor.rated_w / 1000} kW",
-            "rated_speed": speed,
-            "frequency": "50 Hz",
-            "efficiency": unit.motor.nameplate_efficiency,
-        },
-    }
-    return pump | ({"drive": {"efficiency": unit.drive.nameplate_efficiency}} if unit.drive else {})
 
 
 def _curve(unit: PumpSet) -> pl.DataFrame:

@@ -17,13 +17,14 @@ import audit
 from audit.result.findings import Saving
 from benchmarks.savings_plants import KINDS, Parabola, PumpSet, Scenario, Works, as_bar, scenario
 from benchmarks.savings_sites import EVIDENCE, site_and_frames
-from benchmarks.study_machines import Drive, solve
+from benchmarks.study_machines import SimulatedDrive, solve
 
 LEAST_HELD = 0.9
 STARVED = 0.03
 """A plant is starved if its head, or a tank's daily volume, falls this much further short than before."""
 WEEK_SPREAD = 0.25
 """By how much docs/savings.md says that a week's range is widened for the rest of the year."""
+_NEED_A_SYSTEM = ("drive", "slower-run", "set-point", "constant-set-point", "trim")
 # IE4 at 50 Hz for two poles, by UK SI 2021/745 schedule 16.
 _IE4 = {1.1: 0.852, 2.2: 0.880, 4: 0.900, 7.5: 0.917, 15: 0.933, 30: 0.945, 55: 0.953, 110: 0.960, 200: 0.965}
 
@@ -59,7 +60,7 @@ def _with_unit(works: Works, **changes: object) -> Works:
 
 def _drive(rng: Generator, case: Scenario, saving: Saving) -> Works:
     """Without a speed to set, the drive holds the flow with the valve wide open."""
-    works = _with_unit(case.works, drive=case.works.unit.drive or Drive.drawn(rng))
+    works = _with_unit(case.works, drive=case.works.unit.drive or SimulatedDrive.drawn(rng))
     return replace(works, tank_speed=saving.setting.speed_ratio) if saving.setting else works
 
 
@@ -187,9 +188,6 @@ def table(made: Sequence[Delivery]) -> str:
             f"| {low:.2f} to {high:.2f} | {sum(each.starved for each in group)} |"
         )
     return "\n".join(lines)
-
-
-_NEED_A_SYSTEM = ("drive", "slower-run", "set-point", "constant-set-point", "trim")
 
 
 def main() -> int:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.random import Generator
 
-from benchmarks.study_machines import Array, Pump, Value
+from benchmarks.study_machines import Array, SimulatedPump, Value
 
 COURSES = {
     "wear": ("always", "always", "ramp", "step"),
@@ -117,9 +117,9 @@ def _level(rng: Generator, course: str, ticks: int) -> Array:
 
 @dataclass(frozen=True)
 class AilingPump:
-    """A pump with its faults. Flows, heads and powers are shares of the design point's, as in `Pump`."""
+    """A pump with its faults. Flows, heads and powers are shares of those at the design point."""
 
-    pump: Pump
+    pump: SimulatedPump
     faults: tuple[Fault, ...]
     viscosity_cst: float
     usual_flow: float
@@ -170,10 +170,10 @@ def npsh_shortage(fault: Fault, flow: Value, speed: Value, usual_flow: float) ->
     return npsh_required(flow, speed) / npsh_available(fault, usual_flow)
 
 
-def _changed(pump: Pump, fault: Fault, flow: Value) -> Pump:
+def _changed(pump: SimulatedPump, fault: Fault, flow: Value) -> SimulatedPump:
     share, factor = fault.share, fault.factor
 
-    def scaled(**factors: Value) -> Pump:
+    def scaled(**factors: Value) -> SimulatedPump:
         return replace(pump, **{name: getattr(pump, name) * each for name, each in factors.items()})
 
     opening = np.clip(1.15 - flow, 0, 1) / 0.35 if fault.manner == "relief valve" else 1

@@ -1,4 +1,4 @@
-"""Simulated pumps, motors and drives: the truth that the study holds the audit to.
+"""Simulated pumps, motors and drives: the truth that both studies hold the audit to.
 
 Nothing here comes from `audit`, and the models differ from the audit's on purpose. The pump is built from
 its losses, so it follows the affinity laws only roughly. The motor is an equivalent circuit, and the
@@ -17,6 +17,8 @@ Array = NDArray[np.float64]
 Value = Array | float
 G = 9.80665
 COLD_WATER_KG_M3 = 998.2
+MOTORS_KW = (0.75, 1.1, 1.5, 2.2, 3, 4, 5.5, 7.5, 11, 15, 18.5, 22, 30, 37, 45, 55, 75, 90, 110, 132, 160)
+MOTORS_KW += (200, 250, 315, 400, 500, 630, 800, 1000, 1250, 1600, 2000)
 
 
 def solve(rising: Callable[[Array], Value], low: Value, high: Value) -> Array:
@@ -30,7 +32,7 @@ def solve(rising: Callable[[Array], Value], low: Value, high: Value) -> Array:
 
 
 @dataclass(frozen=True)
-class Pump:
+class SimulatedPump:
     """Flows, heads and powers are shares of the design point's, and speed is a share of the rated speed."""
 
     flow_m3_s: float
@@ -132,7 +134,7 @@ class Pump:
 
 
 @dataclass(frozen=True)
-class Motor:
+class SimulatedMotor:
     """An induction motor at constant volts per hertz, per unit of its rating."""
 
     rated_w: float
@@ -145,8 +147,9 @@ class Motor:
     stray: float
 
     @classmethod
-    def drawn(cls, rng: Generator, rated_w: float) -> Self:
-        """Its real losses are within 10 % of the nameplate's."""
+    def drawn(cls, rng: Generator, needed_kw: float) -> Self:
+        """Of the next standard size. Its real losses are within 10 % of the nameplate's."""
+        rated_w = 1000.0 * next((kw for kw in MOTORS_KW if kw >= needed_kw), round(needed_kw))
         loss = 0.2 * (rated_w / 1000) ** -0.28 * rng.uniform(0.85, 1.3)
         real = loss * rng.uniform(0.9, 1.1)
         stator, rotor, iron, friction, stray = real * rng.dirichlet([34, 20, 22, 12, 12])
@@ -171,7 +174,7 @@ class Motor:
 
 
 @dataclass(frozen=True)
-class Drive:
+class SimulatedDrive:
     """Losses in the controls, the switches and the rectifier, and the ripple's losses in the motor."""
 
     nameplate_efficiency: float
@@ -183,11 +186,16 @@ class Drive:
         efficiency = float(rng.choice([0.96, 0.97, 0.975, 0.98]))
         return cls(efficiency, (1 / efficiency - 1) * rng.uniform(0.85, 1.25), rng.uniform(0.08, 0.2))
 
-    def input(self, motor: Motor, shaft: Value, speed: Value) -> Array:
+    def input(self, motor: SimulatedMotor, shaft: Value, speed: Value) -> Array:
         power, current, _ = motor.at(shaft, speed)
         power = power + self.ripple * (1 / motor.nameplate_efficiency - 1)
         current = current / motor.at(1.0, 1.0)[1]
         return power + self.loss * (0.15 + 0.35 * current + 0.25 * current**2 + 0.25 * power)
+
+
+def input_w(motor: SimulatedMotor, drive: SimulatedDrive | None, shaft: Value, speed: Value) -> Array:
+    """At the supply. `shaft` is a share of the motor's rating, and `speed` of its synchronous speed."""
+    return motor.rated_w * (drive.input(motor, shaft, speed) if drive else motor.at(shaft, speed)[0])
 
 
 def water(celsius: float) -> tuple[float, float, float]:

@@ -12,23 +12,32 @@ import polars as pl
 from numpy.random import Generator
 
 from benchmarks.study_faults import AilingPump, Fault, draw, npsh_available, npsh_required
-from benchmarks.study_machines import COLD_WATER_KG_M3, Array, Drive, G, Motor, Pump, Value, solve, water
+from benchmarks.study_machines import (
+    COLD_WATER_KG_M3,
+    Array,
+    G,
+    SimulatedDrive,
+    SimulatedMotor,
+    SimulatedPump,
+    Value,
+    input_w,
+    solve,
+    water,
+)
 
 SERVICES = ("booster", "circulator", "boiler-feed", "transfer", "throttling-test", "process")
-MOTORS_KW = (1.1, 1.5, 2.2, 3, 4, 5.5, 7.5, 11, 15, 18.5, 22, 30, 37, 45, 55, 75, 90, 110, 132, 160, 200, 250)
-MOTORS_KW += (315, 400, 500, 630, 800, 1000, 1250, 1600, 2000)
 ATMOSPHERE_PA = 101_325.0
 TICK_S, TICKS = 30, 960
 
 
 @dataclass(frozen=True)
-class Plant:
+class SimulatedPlant:
     service: str
-    rated: Pump
+    rated: SimulatedPump
     """The type, as in the maker's catalogue."""
-    pump: Pump
-    motor: Motor
-    drive: Drive | None
+    pump: SimulatedPump
+    motor: SimulatedMotor
+    drive: SimulatedDrive | None
     synchronous_rpm: float
     fluid: dict[str, str]
     density_kg_m3: float
@@ -83,14 +92,16 @@ def simulate(seed: int, number: int, causes: tuple[str, ...]) -> Case:
     return Case(plant.service, _site(plant, channels), frames, faults, moved)
 
 
-def _plant(rng: Generator, service: str) -> Plant:
+def _plant(rng: Generator, service: str) -> SimulatedPlant:
     flows_m3_h, specific_speeds, stages = {
         "booster": ((10, 120), (20, 45), (2, 7)),
         "boiler-feed": ((15, 250), (15, 32), (4, 11)),
     }.get(service, ((25, 2000), (16, 75), (1, 2)))
     flow_m3_h, specific_speed = (np.exp(rng.uniform(*np.log(ends))) for ends in (flows_m3_h, specific_speeds))
     synchronous_rpm = float(rng.choice([3000, 3600])) / (1 if flow_m3_h < 250 else 2)
-    rated = Pump.drawn(rng, flow_m3_h / 3600, specific_speed, synchronous_rpm, int(rng.integers(*stages)))
+    rated = SimulatedPump.drawn(
+        rng, flow_m3_h / 3600, specific_speed, synchronous_rpm, int(rng.integers(*stages))
+    )
     celsius = round(rng.uniform(102, 145) if service == "boiler-feed" else rng.uniform(8, 45))
     density, viscosity, vapour_pa = water(celsius)
     fluid = {"temperature": f"{celsius} degC"}
@@ -100,15 +111,15 @@ def _plant(rng: Generator, service: str) -> Plant:
         fluid = {"density": f"{stated} kg/m3", "vapour_pressure": "5 kPa abs"}
     most_w = rated.at(np.linspace(0.3, 1.3, 11))[1].max() * rated.power_w * density / COLD_WATER_KG_M3
     needed_kw = most_w / 1000 * rng.uniform(1.12, 1.7)
-    motor = Motor.drawn(rng, 1000.0 * next((kw for kw in MOTORS_KW if kw >= needed_kw), round(needed_kw)))
+    motor = SimulatedMotor.drawn(rng, max(needed_kw, 1.1))
     rated = replace(rated, speed_rpm=round(synchronous_rpm * (1 - motor.rated_slip)))
     suction_m = 1.6 * float(_npshr_m(rated, 1.3 * rated.best_flow())) + rng.uniform(3, 15)
     suction_pa = max(vapour_pa + density * G * suction_m - ATMOSPHERE_PA, 20_000)
     suction, discharge = (round((4 * rated.flow_m3_s / np.pi / speed) ** 0.5, 3) for speed in (2, 3.2))
-    drive = Drive.drawn(rng) if service in ("booster", "circulator") else None
+    drive = SimulatedDrive.drawn(rng) if service in ("booster", "circulator") else None
     built, static = rated.as_built(rng), rng.uniform(0.1, 0.5)
     liquid = fluid, density, viscosity
-    return Plant(
+    return SimulatedPlant(
         service,
         rated,
         built,
@@ -123,7 +134,7 @@ def _plant(rng: Generator, service: str) -> Plant:
     )
 
 
-def _npshr_m(pump: Pump, flow: Value) -> Value:
+def _npshr_m(pump: SimulatedPump, flow: Value) -> Value:
     at_best = (pump.speed_rpm * pump.flow_m3_s**0.5 / 140) ** (4 / 3)
     return at_best * npsh_required(flow)
 
@@ -145,7 +156,7 @@ def _demand(rng: Generator, service: str) -> tuple[Array, Value]:
     return (demand, lowered) if service == "booster" else (demand * lowered, 1.0)
 
 
-def _run(plant: Plant, demand: Array, set_point: Value, faults: tuple[Fault, ...]) -> State:
+def _run(plant: SimulatedPlant, demand: Array, set_point: Value, faults: tuple[Fault, ...]) -> State:
     by_cause = {fault.cause: fault for fault in faults}
     pump, usual_flow = plant.pump, float(demand.max()) * plant.rated.best_flow()
     ailing = AilingPump(pump, faults, plant.viscosity_cst, usual_flow)
@@ -176,7 +187,7 @@ def _run(plant: Plant, demand: Array, set_point: Value, faults: tuple[Fault, ...
 
 
 def _operating_point(
-    plant: Plant, pump: AilingPump, demand: Array, speed: Array, set_point: Value
+    plant: SimulatedPlant, pump: AilingPump, demand: Array, speed: Array, set_point: Value
 ) -> tuple[Array, Array]:
     """Flow and speed, as the service's controls and pipework settle them."""
     best = plant.rated.best_flow()
@@ -201,15 +212,15 @@ def _operating_point(
     return solve(lambda flow: static + friction * flow**2 - head(flow, speed), 0.0, 2.0), speed
 
 
-def _velocity_head_m(plant: Plant, flow_m3_s: Array) -> Array:
+def _velocity_head_m(plant: SimulatedPlant, flow_m3_s: Array) -> Array:
     suction, discharge = (4 * flow_m3_s / (np.pi * bore**2) for bore in plant.bores_m)
     return (discharge**2 - suction**2) / (2 * G)
 
 
-def _input_w(plant: Plant, shaft_w: Array, speed: Array) -> Array:
+def _input_w(plant: SimulatedPlant, shaft_w: Array, speed: Array) -> Array:
     motor = plant.motor
     duty = shaft_w / motor.rated_w, speed * plant.rated.speed_rpm / plant.synchronous_rpm
-    return motor.rated_w * (plant.drive.input(motor, *duty) if plant.drive else motor.at(*duty)[0])
+    return input_w(motor, plant.drive, *duty)
 
 
 def _misread(true: State, fault: Fault) -> State:
@@ -233,19 +244,21 @@ def _misread(true: State, fault: Fault) -> State:
     return true
 
 
-def _residuals(plant: Plant, shown: State, ticks: np.ndarray) -> Array:
+def _residuals(plant: SimulatedPlant, shown: State, ticks: np.ndarray) -> Array:
     """Head and power over the type's, at the flow and speed shown."""
     pump, density = plant.rated, plant.density_kg_m3
     speed = shown.speed_rpm / pump.speed_rpm
     head, power = pump.at(np.minimum(shown.flow_m3_s / pump.flow_m3_s, 1.45 * speed), speed)
     rise_m = (shown.discharge_pa - shown.suction_pa) / (density * G)
     head_m = rise_m + _velocity_head_m(plant, shown.flow_m3_s)
-    input_w = _input_w(plant, power * pump.power_w * density / COLD_WATER_KG_M3, speed)
-    pairs = (head_m, head * pump.head_m), (shown.power_w, input_w)
+    expected_w = _input_w(plant, power * pump.power_w * density / COLD_WATER_KG_M3, speed)
+    pairs = (head_m, head * pump.head_m), (shown.power_w, expected_w)
     return np.array([measured[ticks].mean() / expected[ticks].mean() for measured, expected in pairs])
 
 
-def _logs(rng: Generator, plant: Plant, shown: State) -> tuple[dict[str, Any], dict[str, pl.DataFrame]]:
+def _logs(
+    rng: Generator, plant: SimulatedPlant, shown: State
+) -> tuple[dict[str, Any], dict[str, pl.DataFrame]]:
     """Each instrument has a bias anywhere within its stated accuracy, its own noise, and its own logger."""
     channels: dict[str, Any] = {}
     columns: dict[str, dict[str, Array]] = {}
@@ -291,7 +304,7 @@ def _logs(rng: Generator, plant: Plant, shown: State) -> tuple[dict[str, Any], d
     return channels, frames
 
 
-def _catalogue(rng: Generator, pump: Pump) -> pl.DataFrame:
+def _catalogue(rng: Generator, pump: SimulatedPump) -> pl.DataFrame:
     """A few points as they would be read off a maker's chart."""
     flow = np.linspace(0, rng.uniform(1.3, 1.45) * pump.best_flow(), rng.integers(6, 11))
     head, power = pump.at(flow)
@@ -307,25 +320,31 @@ def _catalogue(rng: Generator, pump: Pump) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def _site(plant: Plant, channels: dict[str, Any]) -> dict[str, Any]:
-    speed = f"{plant.rated.speed_rpm} rpm"
-    pump = {
+def nameplates(
+    pump: SimulatedPump, motor: SimulatedMotor, drive: SimulatedDrive | None, synchronous_rpm: float
+) -> dict[str, Any]:
+    """The part of a `[[pump]]` table that is copied from the maker's curve and the plates."""
+    speed = f"{pump.speed_rpm} rpm"
+    return {
+        "stages": pump.stages,
+        "curve": {"file": "curve.csv", "speed": speed},
+        "motor": {
+            "rated_power": f"{motor.rated_w / 1000} kW",
+            "rated_speed": speed,
+            "frequency": "60 Hz" if synchronous_rpm % 1800 == 0 else "50 Hz",
+            "efficiency": f"{100 * motor.nameplate_efficiency:.1f} %",
+        },
+    } | ({"drive": {"efficiency": f"{100 * drive.nameplate_efficiency:.1f} %"}} if drive else {})
+
+
+def _site(plant: SimulatedPlant, channels: dict[str, Any]) -> dict[str, Any]:
+    pump = nameplates(plant.rated, plant.motor, plant.drive, plant.synchronous_rpm) | {
         "id": "P-1",
         "service": plant.service if plant.service in ("booster", "boiler-feed") else "general",
-        "stages": plant.rated.stages,
-        "curve": {"file": "curve.csv", "speed": speed},
         "suction": {"diameter": f"{plant.bores_m[0]} m"},
         "discharge": {"diameter": f"{plant.bores_m[1]} m"},
-        "motor": {
-            "rated_power": f"{plant.motor.rated_w / 1000} kW",
-            "rated_speed": speed,
-            "frequency": "60 Hz" if plant.synchronous_rpm % 1800 == 0 else "50 Hz",
-            "efficiency": f"{100 * plant.motor.nameplate_efficiency:.1f} %",
-        },
         "channels": channels,
     }
-    if plant.drive:
-        pump["drive"] = {"efficiency": f"{100 * plant.drive.nameplate_efficiency:.1f} %"}
     return {
         "site": {"simulated": True, "altitude": "0 m", "tariff": 0.15},
         "fluid": plant.fluid,

@@ -20,7 +20,7 @@ HOUR, DAY = 3600, 86400
 
 
 @dataclass(frozen=True)
-class Pump:
+class SamplePump:
     """A pump by its best efficiency point. Flow is in m³/h, and `speed` is a share of the curve's."""
 
     flow: float
@@ -120,14 +120,14 @@ def write(path, heading, columns, separator=",", decimal=".", encoding="utf-8", 
     path.write_bytes((newline.join(lines) + newline).encode(encoding))
 
 
-def write_curve(path, header, columns):
+def write_curve(path, columns, header="Flow [m3/h],Head [m],Efficiency [%],NPSHr [m]"):
     write(path, [f"# {LABEL}", header], [[f"{value:.2f}" for value in column] for column in columns])
 
 
 def booster(folder):
     """A healthy pump on a drive holds 9.4 bar for a tower whose demand all but stops at night."""
     rng, began, time = np.random.default_rng(1), datetime(2025, 5, 12), np.arange(7 * DAY)
-    pump, density = Pump(32, 82, 0.76, 1.28, 0.42, 2.6), seuif97.pt(0.7, 12, 2)
+    pump, density = SamplePump(32, 82, 0.76, 1.28, 0.42, 2.6), seuif97.pt(0.7, 12, 2)
     weekday = [7, 5, 4.4, 4.2, 4.6, 9, 24, 33, 31, 26, 23, 23, 25, 24, 22, 22, 24, 28, 32, 31, 27, 24, 20, 11]
     weekend = [9, 7, 5, 4.4, 4.2, 5, 9, 20, 27, 32, 31, 28, 27, 26, 24, 23, 24, 27, 30, 29, 26, 23, 21, 13]
     rest = pulse(time, 5 * DAY, 2 * DAY, 2 * HOUR)
@@ -141,7 +141,7 @@ def booster(folder):
     motor_w = motor_input_w(pump.shaft_w(flow, speed, density), 11e3, 0.912, speed)
     power_w = drive_input_w(motor_w, 11e3, speed)
 
-    write_curve(folder / "curve.csv", "Flow [m3/h],Head [m],Efficiency [%],NPSHr [m]", pump.curve(1.4))
+    write_curve(folder / "curve.csv", pump.curve(1.4))
     meter = Logger(rng, began, len(time), 30, outage=(2 * DAY + 10 * HOUR, 2 * DAY + 11.5 * HOUR))
     faults = {DAY + 9 * HOUR: "-9999", 3 * DAY + 15 * HOUR: "212.40", 4 * DAY + 13 * HOUR: "-9999"}
     write(
@@ -180,7 +180,7 @@ def booster(folder):
 def boiler_feed(folder):
     """A worn fixed-speed pump feeds a 10 bar boiler from a deaerator 5 m above it, through a valve."""
     rng, began, time = np.random.default_rng(2), datetime(2025, 2, 17), np.arange(3 * DAY)
-    pump, density = Pump(24, 150, 0.70, 1.27, 0.45, 1.9), seuif97.pt(0.8, 104, 2)
+    pump, density = SamplePump(24, 150, 0.70, 1.27, 0.45, 1.9), seuif97.pt(0.8, 104, 2)
     per_bar = 1e5 / (density * G)
 
     def worn_head(flow):
@@ -213,7 +213,7 @@ def boiler_feed(folder):
     flow = np.minimum(steam + 20 * blowdown, wide_open)
     power_w = motor_input_w(pump.shaft_w(flow + leak(flow), density=density), 18.5e3, 0.924)
 
-    write_curve(folder / "curve.csv", "Flow [m3/h],Head [m],Efficiency [%],NPSHr [m]", pump.curve(1.5))
+    write_curve(folder / "curve.csv", pump.curve(1.5))
     meter = Logger(rng, began, len(time), 20)
     faults = {9 * HOUR: "Bad", 9 * HOUR + 20: "Bad", DAY + 17 * HOUR: "I/O Timeout"}
     write(
@@ -252,7 +252,7 @@ def boiler_feed(folder):
 def healthy_us(folder):
     """A well-chosen transfer pump runs near its best point for two days, and rests each night."""
     rng, began, time = np.random.default_rng(3), datetime(2025, 9, 16), np.arange(2 * DAY)
-    pump, density = Pump(1200 * GPM, 150 * FOOT, 0.83, 1.22, 0.48, 15 * FOOT), seuif97.pt(0.4, 20, 2)
+    pump, density = SamplePump(1200 * GPM, 150 * FOOT, 0.83, 1.22, 0.48, 15 * FOOT), seuif97.pt(0.4, 20, 2)
     running = pulse(time, 5 * HOUR + 7, 17 * HOUR, 4) + pulse(time, DAY + 5.2 * HOUR, 16.5 * HOUR, 4)
     demand = np.interp(time / HOUR % 24, [5, 8, 12, 16, 19, 22], [1080, 1300, 1210, 1170, 1290, 1070])
     flow = GPM * demand * (1 + 0.008 * wander(rng, time, 900)) * running
@@ -268,7 +268,7 @@ def healthy_us(folder):
 
     points = pump.curve(1.4)
     columns = (points[0] / GPM, points[1] / FOOT, points[2], points[3] / FOOT)
-    write_curve(folder / "curve.csv", "Flow (gpm),Head (ft),Efficiency (%),NPSHr (ft)", columns)
+    write_curve(folder / "curve.csv", columns, "Flow (gpm),Head (ft),Efficiency (%),NPSHr (ft)")
     meter = Logger(rng, began, len(time), 15, outage=(13 * HOUR, 13 * HOUR + 1200))
     write(
         folder / "flow.csv",
@@ -308,7 +308,7 @@ def healthy_us(folder):
 def booster_set(folder):
     """Three pumps hold 7.2 bar, and never run alone. The second is worn, and the third starts too soon."""
     rng, began, time = np.random.default_rng(4), datetime(2025, 6, 9), np.arange(6 * DAY)
-    pump, density = Pump(30, 62, 0.74, 1.26, 0.44, 2.4), seuif97.pt(0.5, 11, 2)
+    pump, density = SamplePump(30, 62, 0.74, 1.26, 0.44, 2.4), seuif97.pt(0.5, 11, 2)
     by_hour = [27, 25, 24, 24, 26, 33, 46, 55, 56, 53, 50, 50, 52, 50, 47, 46, 47, 50, 52, 49, 44, 38, 33, 29]
     flow = daily(time, by_hour) * (1 + 0.04 * wander(rng, time, 2400) + 0.01 * wander(rng, time, 300))
     suction_bar = 2.7 - 0.2 * (flow / 55) ** 2 + 0.03 * wander(rng, time, 3 * HOUR)
@@ -320,7 +320,7 @@ def booster_set(folder):
     as_built, leaks = np.array([[1.008], [0.995], [0.99]]), np.array([[0], [5.5], [0]])
 
     def through_impellers(speed):
-        """The root of `Pump.head`."""
+        """The root of `SamplePump.head`."""
         fall = np.maximum(1 - (head / (as_built * pump.head_m * speed**2) - 1) / (pump.shut_off_head - 1), 0)
         return pump.flow * speed * (np.sqrt(0.01 + 3.6 * fall) - 0.1) / 1.8
 
@@ -333,7 +333,7 @@ def booster_set(folder):
     motor_w = motor_input_w(pump.shaft_w(through_impellers(speed), speed, density), 7.5e3, 0.901, speed)
     power_w = np.where(on, drive_input_w(motor_w, 7.5e3, speed), 18.0)
 
-    write_curve(folder / "curve.csv", "Flow [m3/h],Head [m],Efficiency [%],NPSHr [m]", pump.curve(1.4))
+    write_curve(folder / "curve.csv", pump.curve(1.4))
     trend = Logger(rng, began, len(time), 60, outage=(3 * DAY + 14 * HOUR, 3 * DAY + 15 * HOUR))
     header = "Time,Header flow [m3/h],Inlet pressure [bar],Outlet pressure [bar],Set speed [rpm]"
     columns = [
