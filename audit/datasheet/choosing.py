@@ -6,7 +6,7 @@ from functools import cached_property
 from audit.datasheet.companions import PowerAt, SheetChart
 from audit.datasheet.facts import Facts
 from audit.datasheet.families import labels_near
-from audit.datasheet.series import TRACE_IT, Series
+from audit.datasheet.line_series import TRACE_IT, Series
 from audit.errors import BadValueError
 from audit.ingest.files.curves.variants import Variant, same_size
 from audit.units import Kind, Quantity, unit

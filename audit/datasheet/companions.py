@@ -14,8 +14,8 @@ import numpy as np
 from audit.arrays import Floats, floats
 from audit.datasheet.axes import Role
 from audit.datasheet.families import from_the_top, label_others
+from audit.datasheet.line_series import TRACE_IT, Series
 from audit.datasheet.lines import DrawnLine
-from audit.datasheet.series import TRACE_IT, Series
 from audit.datasheet.text import Text
 from audit.errors import BadValueError
 from audit.ingest.files import vocabulary as say

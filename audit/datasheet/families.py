@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from audit.datasheet.series import Series
+from audit.datasheet.line_series import Series
 from audit.datasheet.text import Text
 from audit.ingest.files.curves.variants import SYMBOLS, Variant, variants_in
 

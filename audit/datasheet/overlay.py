@@ -4,8 +4,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from audit.arrays import Floats
+from audit.datasheet.line_series import Series
 from audit.datasheet.reading import SheetReading
-from audit.datasheet.series import Series
 from audit.datasheet.sheet_file import PageImage
 from audit.ingest.files.curves.curve_writing import HEADINGS, METRIC
 from audit.units import unit

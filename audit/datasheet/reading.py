@@ -11,8 +11,8 @@ from audit.datasheet.companions import Companions, SheetChart
 from audit.datasheet.drawing import Drawing
 from audit.datasheet.facts import Facts, read_facts
 from audit.datasheet.families import label_heads
+from audit.datasheet.line_series import TRACE_IT, Series, find_series, pair_axes
 from audit.datasheet.scales import Scale, find_scales
-from audit.datasheet.series import TRACE_IT, Series, find_series, pair_axes
 from audit.datasheet.sheet_file import MOST_PAGES, Document, Picture
 from audit.errors import BadValueError
 from audit.ingest.files import vocabulary as say

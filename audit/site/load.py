@@ -17,7 +17,7 @@ from audit.site.fields import Section
 from audit.site.toml_limits import MAX_BYTES, require_within_limits, too_large
 
 S = TypeVar("S", bound=Section)
-Location = tuple[int | str, ...]
+KeyPath = tuple[int | str, ...]
 
 _MOST_MISTAKES = 100
 """No more are reported. Each takes another validation to leave out, and nobody reads so many."""
@@ -121,7 +121,7 @@ def _has_own(errors: list[ErrorDetails], outer: ErrorDetails) -> bool:
     return any(len(each["loc"]) > depth and each["loc"][:depth] == outer["loc"] for each in errors)
 
 
-def _remove(data: Any, location: Location) -> bool:
+def _remove(data: Any, location: KeyPath) -> bool:
     """Delete the deepest entry along `location` that exists."""
     for key in location[:1]:
         if (isinstance(data, dict) and key in data) or (
@@ -161,7 +161,7 @@ def _problem(model: type[Section], data: Mapping[str, Any], error: ErrorDetails,
     return Problem(message, fix, name, place_of(data, location) or None, key, given, example)
 
 
-def _unknown_key_fix(model: type[Section], location: Location, found: object) -> str:
+def _unknown_key_fix(model: type[Section], location: KeyPath, found: object) -> str:
     """A key that another table takes is more often under the wrong heading than misspelt."""
     key, keys = str(location[-1]), _keys_at(model, location[:-1])
     guess = nearest(key, keys)
@@ -189,7 +189,7 @@ def _tables(
                 yield from _tables(table, path)
 
 
-def place_of(data: Any, location: Location) -> str:
+def place_of(data: Any, location: KeyPath) -> str:
     """A dotted path such as `pump[P-1].motor.efficiency`."""
     place = ""
     for key in location:
@@ -202,7 +202,7 @@ def place_of(data: Any, location: Location) -> str:
     return place.lstrip(".")
 
 
-def _keys_at(model: type[Section], location: Location) -> list[str]:
+def _keys_at(model: type[Section], location: KeyPath) -> list[str]:
     for key in location:
         field = next((field for field in model.model_fields.values() if field.alias == key), None)
         model = (section_in(field.annotation) if field else None) or model

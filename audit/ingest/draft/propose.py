@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from audit.ingest.draft import lexicon
 from audit.ingest.draft.candidates import MAINS_HZ, MAINS_WANDER_HZ, Candidate
+from audit.ingest.draft.channel_choice import Choice
 from audit.ingest.draft.column_sample import ColumnSample, summed
-from audit.ingest.draft.matching import Choice
 from audit.ingest.draft.phases import with_phases_joined
 from audit.ingest.draft.proposal import Match, Proposal, PumpProposal, StationProposal
 from audit.ingest.draft.set_matching import MatchedSet, matched_sets

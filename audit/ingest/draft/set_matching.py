@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, replace
 
 from audit.ingest.draft.candidates import OF_A_MACHINE, UNNAMED, Candidate
+from audit.ingest.draft.channel_choice import Choice, Owner, choose
 from audit.ingest.draft.column_sample import switch_apart
 from audit.ingest.draft.machines import Machine, activity_of, pump_sets
-from audit.ingest.draft.matching import Choice, Owner, choose
 from audit.ingest.draft.survey import Survey
 from audit.site.channel_types import CHANNEL_TYPES, REGISTERS, lacking
 
