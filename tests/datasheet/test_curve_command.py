@@ -35,7 +35,7 @@ def site_in(folder):
 
 
 def test_the_file_serves_an_audit_which_says_where_it_came_from(cli, tmp_path):
-    sheets.pdf(tmp_path / "P &1.pdf", sheets.Page(), sheets.stacked())
+    sheets.pdf(tmp_path / "P &1.pdf", sheets.SheetPage(), sheets.stacked())
     done = cli("curve", "P &1.pdf", "--out", "curve.csv", cwd=tmp_path)
     assert "check its points against the sheet in curve.png" in done.stdout
     with Image.open(tmp_path / "curve.png") as picture:
@@ -93,7 +93,7 @@ def test_an_audit_imports_nothing_for_sheets(tmp_path):
         (lambda path: path.write_text("Q,H\n1,2\n"), 1, "neither a PDF nor a picture"),
         (lambda path: path.write_bytes(b"%PDF-1.4\n1 0 obj"), 1, "damaged"),
         (lambda path: None, 1, "could not be read"),
-        (lambda path: sheets.pdf(path, sheets.Page()), 2, "no page 2"),
+        (lambda path: sheets.pdf(path, sheets.SheetPage()), 2, "no page 2"),
         (lambda path: Image.new("1", (9000, 9000)).save(path, "PNG"), 1, "80 million pixels"),
     ],
 )
@@ -104,7 +104,7 @@ def test_a_file_that_cannot_be_used_says_why(tmp_path, write, page, why):
 
 
 def test_a_long_catalogue_is_not_searched(tmp_path):
-    pages = [sheets.Page()] * 60 + [sheets.head_only()]
+    pages = [sheets.SheetPage()] * 60 + [sheets.head_only()]
     with open_document(sheets.pdf(tmp_path / "sheet.pdf", *pages)) as document:
         assert "--page N" in read_sheet(document, CurveRequest()).outcome.fix
         assert read_sheet(document, CurveRequest(61)).curve

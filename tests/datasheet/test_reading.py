@@ -9,7 +9,7 @@ from audit.datasheet.sheet_file import open_document
 from audit.errors import BadValueError
 from audit.units import parse_quantity
 from tests.support import sheets
-from tests.support.sheets import FULL, Page, Panel, Trim, catalogue, head_only, stacked, twin_axes
+from tests.support.sheets import FULL, Panel, SheetPage, Trim, catalogue, head_only, stacked, twin_axes
 
 EVERY = {"head", "efficiency", "shaft", "npshr"}
 
@@ -65,7 +65,7 @@ def test_labels_are_snapped_to_their_own_ticks_and_not_to_the_minor_ones(read):
 
 def test_efficiency_and_power_on_one_grid_are_not_swapped(read):
     """From a minimum flow on, either line has a shape that would do for the other."""
-    page, flows = Page(), FULL.flows[20:]
+    page, flows = SheetPage(), FULL.flows[20:]
     panel = Panel(page, 300, 400)
     percent = panel.axis("Efficiency [%]", 0, 100, 10, "right", 0.01)
     power = Panel(page, 300, 400, left=44).axis("P2 [kW]", 0, 30, 5)
@@ -110,7 +110,7 @@ def test_gallons_are_imperial_where_another_scale_shows_it(read):
 
 
 def test_head_in_bar_takes_the_sheet_s_density(read):
-    page = Page()
+    page = SheetPage()
     panel = Panel(page, 400, 300)
     panel.plot(panel.axis("Pressure (bar)", 0, 6, 1, unit=1e5 / 850 / 9.80665), FULL.head)
     panel.flow_axis("Flow (Imp. gpm)", 100, sheets.IMPERIAL_GPM)
@@ -184,7 +184,7 @@ def test_lines_without_labels_are_counted_from_the_top(read):
 
 @pytest.mark.parametrize(("first", "lines"), [(20, {"head", "npshr"}), (34, {"head"})])
 def test_an_npshr_line_that_starts_beyond_the_head_line_is_left_out(read, first, lines):
-    page, small, flows = Page(), Trim(0.6), FULL.flows[first:]
+    page, small, flows = SheetPage(), Trim(0.6), FULL.flows[first:]
     upper, lower = Panel(page, 400, 300), Panel(page, 200, 150)
     upper.plot(upper.axis("Head [m]", 0, 30, 5), small.head, small)
     page.line(np.column_stack([lower.x(flows), lower.axis("NPSHr [m]", 0, 8, 2)(FULL.npshr(flows))]))
@@ -221,9 +221,9 @@ def test_a_head_line_of_which_part_is_missing_is_declined(read):
 
 
 def test_the_page_to_trace_on_is_the_one_headed_as_curves(tmp_path):
-    headed = Page()
+    headed = SheetPage()
     headed.text(100, 800, "Pump curves")
-    with open_document(sheets.pdf(tmp_path / "sheet.pdf", Page(), headed, Page())) as document:
+    with open_document(sheets.pdf(tmp_path / "sheet.pdf", SheetPage(), headed, SheetPage())) as document:
         assert read_sheet(document, CurveRequest()).page == 2
 
 
@@ -247,7 +247,7 @@ def test_the_only_curve_is_not_passed_off_as_another_trim(read):
     ],
 )
 def test_the_speed_may_be_on_another_page(read, notes, speed):
-    data = Page()
+    data = SheetPage()
     for at, note in enumerate(notes):
         data.text(100, 700 - 20 * at, note)
     curve = read(data, head_only())
@@ -270,7 +270,7 @@ def test_pages_with_different_pumps(read):
 
 
 def logarithmic():
-    page = Page()
+    page = SheetPage()
     panel = Panel(page, 400, 300)
     for value in (10, 20, 30, 40, 50, 60, 70, 80, 90):
         y = 400 + 300 * np.log10(value / 10)
@@ -291,7 +291,7 @@ def disagreeing():
 @pytest.mark.parametrize(
     ("draw", "why"),
     [
-        (Page, "No chart"),
+        (SheetPage, "No chart"),
         (logarithmic, "No chart"),
         (lambda: head_only(head_title="Head"), "No chart"),
         (lambda: head_only(head_title="Suction lift [m]"), "No chart"),

@@ -11,7 +11,8 @@ from audit.design.sizing import size_design
 from audit.ingest.sources import FolderSources
 from audit.report.design import render_sizing
 from audit.units import unit
-from tests.support.designs import BOILER, CURVE, LIFT, SAMPLES, changed, check, size
+from tests.support.designs import BOILER, CURVE, LIFT, changed, check, size
+from tests.support.paths import SAMPLES
 
 NOT_ARITHMETIC = re.compile(r" at |next ")
 BUSY = changed(

@@ -16,8 +16,7 @@ from audit.ingest.sources import ListedSources, Source
 from audit.pipeline.site import audit_site
 from audit.result.samples import COLUMNS
 from tests.support import plant
-
-SAMPLES = Path(__file__).parents[2] / "sample_logs"
+from tests.support.paths import SAMPLES
 
 
 @pytest.fixture

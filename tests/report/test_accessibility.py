@@ -1,16 +1,13 @@
 """axe-core on the samples' reports and a calculation sheet. All are invariants."""
 
-from pathlib import Path
-
 import pytest
 
 import audit
 from audit.report.design import render_sizing
 from tests.support.browser import browser, visit  # noqa: F401
+from tests.support.paths import SAMPLE_SITES
 
 pytestmark = pytest.mark.browser
-
-SITES = sorted((Path(__file__).parents[2] / "sample_logs").glob("*/site.toml"))
 
 
 def test_axe_sees_a_planted_barrier(visit, tmp_path):  # noqa: F811
@@ -19,7 +16,7 @@ def test_axe_sees_a_planted_barrier(visit, tmp_path):  # noqa: F811
     assert list(visit(page).barriers()) == ["label"]
 
 
-@pytest.mark.parametrize("site", SITES, ids=lambda path: path.parent.name)
+@pytest.mark.parametrize("site", SAMPLE_SITES, ids=lambda path: path.parent.name)
 def test_a_report_has_no_serious_barrier(visit, tmp_path, site):  # noqa: F811
     audit.run(site).write(tmp_path)
     for width in (1280, 390):
@@ -30,7 +27,7 @@ def test_a_report_has_no_serious_barrier(visit, tmp_path, site):  # noqa: F811
 
 def test_nor_has_a_calculation_sheet(visit, tmp_path):  # noqa: F811
     page = tmp_path / "design.html"
-    page.write_text(render_sizing(audit.size(SITES[0].with_name("design.toml"))), "utf-8")
+    page.write_text(render_sizing(audit.size(SAMPLE_SITES[0].with_name("design.toml"))), "utf-8")
     seen = visit(page, 390)
     seen.draw_charts()
     assert seen.barriers() == {}

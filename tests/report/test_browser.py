@@ -2,7 +2,6 @@
 
 import json
 import re
-from pathlib import Path
 
 import pypdfium2
 import pytest
@@ -11,6 +10,7 @@ from audit.report.audit import render_audit
 from audit.result.model import Result
 from tests.support import made_up
 from tests.support.browser import FLAGS, browser, find_chromium, visit  # noqa: F401
+from tests.support.paths import SAMPLES
 from tests.support.report_text import with_text
 
 pytestmark = pytest.mark.browser
@@ -56,7 +56,7 @@ def test_every_chart_is_drawn_whole_with_no_error_request_or_sideways_scroll(rep
 
 
 def test_the_figures_of_a_real_run_are_those_of_its_result_file(cli, visit, tmp_path):  # noqa: F811
-    site = Path(__file__).parents[2] / "sample_logs" / "boiler-feed" / "site.toml"
+    site = SAMPLES / "boiler-feed" / "site.toml"
     assert cli("run", site, "--out", tmp_path).returncode == 0
     pump = json.loads((tmp_path / "result.json").read_text(encoding="utf-8"))["pumps"][0]
     seen = visit(tmp_path / "report.html")

@@ -154,7 +154,7 @@ def test_a_sheet_dropped_with_the_logs_is_confirmed_or_dragged(server, site, vis
     seen = visit(f"{server.url}/sites/{site}")
     files = {
         **uploads.logs(dt.date(2025, 3, 1), 1),
-        "Pump.pdf": pdf(tmp_path, sheets.Page(), sheets.stacked()),
+        "Pump.pdf": pdf(tmp_path, sheets.SheetPage(), sheets.stacked()),
     }
     seen.page.get_by_label("Drop files here").set_input_files(
         [

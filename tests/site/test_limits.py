@@ -3,15 +3,14 @@
 import random
 import re
 import time
-from pathlib import Path
 
 import pytest
 
 from audit.errors import InputError
 from audit.site.load import decode, parse_toml, validate
 from audit.site.model import Site
+from tests.support.paths import SAMPLE_SITES
 
-SAMPLES = sorted((Path(__file__).parents[2] / "sample_logs").glob("*/site.toml"))
 PUMP = '[[pump]]\nid = "P"\nchannels.power = "5 kW"\n'
 MOST_CPU_S = 3
 """Many times what any of these takes, and a small part of what a quadratic search of them would."""
@@ -64,31 +63,9 @@ def test_thousands_of_mistakes_are_refused_quickly_with_the_first_hundred():
 
 
 VALUES = [
-    *(
-        "nan",
-        "inf",
-        "-inf",
-        "0",
-        "-1",
-        "1e400",
-        "9" * 400,
-        "0x" + "f" * 5000,
-        "true",
-        "[]",
-        "{}",
-        "[[]]",
-        "[{}]",
-    ),
-    *(
-        "{a={b=1}}",
-        "[1, 'a']",
-        "0001-01-01",
-        "9999-12-31T23:59:59+14:00",
-        "08:00:00",
-        '""',
-        '" "',
-        '"\\u0000"',
-    ),
+    *("nan", "inf", "-inf", "0", "-1", "1e400", "9" * 400, "0x" + "f" * 5000, "true"),
+    *("[]", "{}", "[[]]", "[{}]", "{a={b=1}}", "[1, 'a']"),
+    *("0001-01-01", "9999-12-31T23:59:59+14:00", "08:00:00", '""', '" "', '"\\u0000"'),
     *('"1e309 kW"', '"0 rpm"', '"-5 %"', '"1e-320 m"', '"٣ bar"', '"1/0 in"', '"24:00"', '"+99:00"', '"%"'),
     *(f'"{piece * (9000 // len(piece))}x"' for piece in (" ", "1", "1 ", ".", "1,", "+", "1-", "(", "of ")),
 ]
@@ -114,7 +91,7 @@ def mutated(text, rng):
     return text
 
 
-@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.parent.name)
+@pytest.mark.parametrize("sample", SAMPLE_SITES, ids=lambda path: path.parent.name)
 def test_a_damaged_site_file_gives_a_site_or_a_clear_error(sample):
     rng, text = random.Random(sample.parent.name), sample.read_text(encoding="utf-8")
     kinds = {type(outcome(mutated(text, rng))) for _ in range(150)}

@@ -26,7 +26,7 @@ def running(control="valve", head=1.0, power=1.0, leak=0.0, flow=DEMAND, set_poi
         a, b, c = 0.001 * head + 0.002, 0.002 * head * leak, head * (0.001 * leak**2 - 50) + 20
         flow = (-b + np.sqrt(b**2 - 4 * a * c)) / (2 * a)
     if control == "drive":
-        speed = np.sqrt((set_point / head + 0.001 * (flow + leak) ** 2) / 50)
+        speed = plant.speed_for(flow + leak, set_point / head)
     columns = {
         "flow": flow + 0 * TIME,
         "suction_pressure": np.ones(ROWS),

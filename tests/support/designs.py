@@ -8,8 +8,6 @@ from audit.design.sizing import size_design
 from audit.ingest.sources import FolderSources, ListedSources, Source
 from audit.pipeline.site import audit_site
 
-SAMPLES = Path(__file__).parents[2] / "sample_logs"
-
 
 def curve_csv(head=lambda q: 100 - 0.002 * q**2):
     """H = 100 − 0.002·Q² to 160 m³/h, with 80 % at the BEP of 100 m³/h and NPSHr = 1 + 0.0002·Q²."""

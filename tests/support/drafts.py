@@ -16,9 +16,9 @@ ROWS = 600
 _ROW = np.arange(ROWS)
 
 
-def spells_on(first, length, period=120):
-    """1 for `length` rows of every `period`, from row `first`."""
-    return 1.0 * ((_ROW - first) % period < length)
+def spells_on(first, length):
+    """1 for `length` rows of every 120, from row `first`."""
+    return 1.0 * ((_ROW - first) % 120 < length)
 
 
 def wandering(mean, share=0.1, period=47):

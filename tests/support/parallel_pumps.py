@@ -3,7 +3,8 @@
 import numpy as np
 
 import audit
-from tests.support.plant import PUMP, SITE, bar, channels, curve, log, merged, shaft_kw
+from benchmarks.study_machines import solve
+from tests.support.plant import PUMP, SITE, bar, channels, curve, flow_at, log, merged, shaft_kw
 
 HEAD_M = 30.0
 MINUTES = np.arange(3 * 1440)
@@ -14,21 +15,19 @@ def demand(low, high):
     return (low + high) / 2 + (high - low) / 2 * np.sin(2 * np.pi * MINUTES / 480)
 
 
-def in_turn(count, pumps=3):
-    """Whether each pump runs, with the lead passing on every day."""
-    return np.array([(place - MINUTES // 1440) % pumps < count for place in range(pumps)], float)
+def in_turn(count):
+    """Whether each of three pumps runs, with the lead passing on every day."""
+    return np.array([(place - MINUTES // 1440) % 3 < count for place in range(3)], float)
 
 
-def simulate(flow, on, leaks=(0, 0, 0), head_m=HEAD_M):
+def simulate(flow, on, leaks=(0, 0, 0)):
     """The common speed, and each pump's flow and power. A leak is in m³/h at full speed."""
-    leaks, low, high = np.array(leaks, float)[:, None], np.full(len(flow), 0.3), np.full(len(flow), 2.0)
-    for _ in range(40):
-        speed = (low + high) / 2
-        inside = np.sqrt(np.maximum(50 * speed**2 - head_m, 0) / 0.001)
-        flows = on * np.maximum(inside - leaks * speed, 0)
-        enough = flows.sum(axis=0) > flow
-        low, high = np.where(enough, low, speed), np.where(enough, speed, high)
-    return speed, flows, on * shaft_kw(inside, speed) / 0.9
+
+    def flows(speed):
+        return on * np.maximum(flow_at(HEAD_M, speed) - np.array(leaks, float)[:, None] * speed, 0)
+
+    speed = solve(lambda speed: flows(speed).sum(axis=0) - flow, np.full(len(flow), 0.3), 2.0)
+    return speed, flows(speed), on * shaft_kw(flow_at(HEAD_M, speed), speed) / 0.9
 
 
 def audit_set(

@@ -58,6 +58,11 @@ def speed_for(flow, head):
     return ((head + 0.001 * flow**2) / 50) ** 0.5
 
 
+def flow_at(head, speed=1.0):
+    """Nothing at a head that the pump cannot reach."""
+    return np.sqrt(np.maximum(head_m(0, speed) - head, 0) / 0.001)
+
+
 def drive_loss_kw(output_kw, speed):
     """Of a 97 % drive for the 22 kW motor, as docs/methods.md gives the model."""
     rated = 22 / 0.9
@@ -186,7 +191,7 @@ def needs(pump):
 
 def booster_set(first_on, second_on, second_power=1.0, second_speed=1.0, header=None, **settings):
     """Two pumps on one header at 40 m, with one flow meter."""
-    second_flow = ((50 * second_speed**2 - 40) / 0.001) ** 0.5
+    second_flow = flow_at(40, second_speed)
     header = readings(np.full(len(first_on), 100), power=None, **header or {}) | {
         "flow": 100 * first_on + second_flow * second_on
     }

@@ -47,7 +47,7 @@ class Trim:
 FULL = Trim()
 
 
-class Page:
+class SheetPage:
     """Points from the bottom left corner of an A4 page."""
 
     def __init__(self):
@@ -147,7 +147,7 @@ def pdf(path, *pages):
 class Panel:
     """A frame 400 points wide whose flow runs from 0 to 140 m³/h."""
 
-    page: Page
+    page: SheetPage
     bottom: float
     height: float
     left: float = 100
@@ -209,7 +209,7 @@ class Panel:
 
 def stacked(pen="whole", power="Shaft power [kW]", power_scale=1.0, notes=("Speed: 2950 rpm",), **manner):
     """A panel for each quantity, with flow labelled only under the lowest."""
-    page = Page()
+    page = SheetPage()
     head, efficiency, shaft, npshr = (
         Panel(page, bottom, height, **manner)
         for bottom, height in ((520, 240), (380, 125), (240, 125), (100, 125))
@@ -226,7 +226,7 @@ def stacked(pen="whole", power="Shaft power [kW]", power_scale=1.0, notes=("Spee
 
 def twin_axes(labels=("P1", "P2")):
     """Head with both efficiencies over both powers with NPSHr, and a system curve through the duty."""
-    page = Page()
+    page = SheetPage()
     upper, lower = Panel(page, 450, 320, lift=1.5, twice=True), Panel(page, 100, 280, lift=1.5)
     head = upper.axis("H [m]", 0, 60, 10, upright=False)
     efficiency = upper.axis("eta [%]", 0, 120, 20, "right", 0.01, upright=False)
@@ -245,7 +245,7 @@ def twin_axes(labels=("P1", "P2")):
 
 def named_inside():
     """Only units stand by the scales. Numbers have decimal commas."""
-    page = Page()
+    page = SheetPage()
     for bottom, height, name, scale, function in (
         (500, 260, "Förderhöhe", ("[m]", 0, 60, 10), FULL.head),
         (340, 150, "Wellenleistung P2", ("[kW]", 0, 20, 2.5), FULL.shaft),
@@ -263,7 +263,7 @@ def named_inside():
 
 def spreadsheet():
     """US units, no ticks along the flow axis, and per cent signs in place of a title."""
-    page = Page()
+    page = SheetPage()
     panel = Panel(page, 400, 300)
     panel.plot(panel.axis("Total Dynamic Head (in Feet)", 0, 200, 25, unit=FOOT), FULL.head)
     percent = panel.axis("", 0, 100, 10, "right", 0.01, written="{:g}%".format)
@@ -272,15 +272,15 @@ def spreadsheet():
     return page
 
 
-def catalogue(labels=("Ø 200", "Ø 185", "Ø 170"), shares=(1, 0.925, 0.85)):
+def catalogue(labels=("Ø 200", "Ø 185", "Ø 170")):
     """Three trims with efficiency contours, in two sets of units, with one NPSHr for all."""
-    page = Page()
+    page = SheetPage()
     heads, powers, npshr = Panel(page, 500, 280), Panel(page, 240, 180), Panel(page, 90, 110)
     head, power = heads.axis("H [m]", 10, 60, 5), powers.axis("P2 [kW]", 0, 20, 4)
     heads.axis("H [ft]", 10 / FOOT, 60 / FOOT, 20, "right", FOOT, written="{:.2f}".format)
     heads.flow_axis("Q [m³/h]")
     heads.flow_axis("Q [gpm]", 100, IMPERIAL_GPM, below=30)
-    for label, trim in zip(labels, map(Trim, shares), strict=True):
+    for label, trim in zip(labels, map(Trim, (1, 0.925, 0.85)), strict=True):
         heads.plot(head, trim.head, trim, label, BLACK)
         powers.plot(power, trim.shaft, trim, label, BLACK)
     for efficiency, half_width in ((60, 40), (65, 25)):
@@ -296,7 +296,7 @@ def catalogue(labels=("Ø 200", "Ø 185", "Ø 170"), shares=(1, 0.925, 0.85)):
 
 
 def head_only(head_title="Head [m]", flow_title="Flow [m³/h]", function=FULL.head, page=None, bottom=400):
-    page = page or Page()
+    page = page or SheetPage()
     panel = Panel(page, bottom, 300)
     panel.plot(panel.axis(head_title, 0, 60, 10), function)
     panel.flow_axis(flow_title)

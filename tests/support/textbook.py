@@ -9,8 +9,10 @@ import numpy as np
 import polars as pl
 
 import audit
+from tests.support.changing import noisy
+from tests.support.plant import G, channels
 
-G, DENSITY, BEP_M3_H, BEP_HEAD_M, BEP_EFFICIENCY = 9.80665, 998.2, 200.0, 50.0, 0.8
+DENSITY, BEP_M3_H, BEP_HEAD_M, BEP_EFFICIENCY = 998.2, 200.0, 50.0, 0.8
 MOTOR, DRIVE, RPM, SUCTION_BAR = 0.94, 0.97, 2950, 1.5
 BEP_SHAFT_KW = DENSITY * G * BEP_M3_H / 3600 * BEP_HEAD_M / BEP_EFFICIENCY / 1000
 ROWS = 480
@@ -67,9 +69,7 @@ def readings(fault, layout, noise=0.0, seed=0):
         + fault.offset_bar,
         "power": shaft / MOTOR / (DRIVE if layout == "drive" else 1) * fault.power_meter,
     }
-    rng = np.random.default_rng(seed)
-    columns = {name: values * rng.normal(1, noise, share.size) for name, values in columns.items()}
-    frame = pl.DataFrame(columns | {"speed": stated * RPM})
+    frame = pl.DataFrame(noisy(columns, seed, noise) | {"speed": stated * RPM})
     if layout == "table":
         return frame
     time = np.datetime64("2025-03-03T00:00", "ms") + np.arange(ROWS) * np.timedelta64(3, "m")
@@ -77,13 +77,7 @@ def readings(fault, layout, noise=0.0, seed=0):
 
 
 def site(layout, without=()):
-    units = {
-        "flow": "m3/h",
-        "suction_pressure": "barg",
-        "discharge_pressure": "barg",
-        "power": "kW",
-        "speed": "rpm",
-    }
+    logged = ("flow", "suction_pressure", "discharge_pressure", "power", "speed")
     level = {"diameter": "200 mm", "gauge_height": "0 m"}
     pump = {
         "id": "P-1",
@@ -96,11 +90,7 @@ def site(layout, without=()):
             "efficiency": "94 %",
             "part_load": "constant",
         },
-        "channels": {
-            name: {"file": "log.csv", "column": name, "unit": unit}
-            for name, unit in units.items()
-            if name not in without
-        },
+        "channels": channels({name: 0 for name in logged if name not in without}),
     }
     if layout == "drive":
         pump["drive"] = {"efficiency": "97 %", "part_load": "constant"}

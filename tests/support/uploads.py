@@ -1,11 +1,13 @@
-"""A simulated pump whose totals can be worked out by hand. Nothing here uses the package."""
+"""The pump of `plant` as files to upload, whose totals can be worked out by hand."""
 
 import datetime as dt
 import math
 
+from tests.support.plant import G, efficiency, head_m
+
 MEAN_FLOW_M3_H = 100.0
 CURVE = "Flow [m3/h],Head [m],Efficiency [%]\n" + "".join(
-    f"{flow},{50 - flow**2 / 1000},{80 * (1 - (flow / 100 - 1) ** 2):.2f}\n" for flow in range(0, 161, 20)
+    f"{flow},{head_m(flow):g},{100 * efficiency(flow):.2f}\n" for flow in range(0, 161, 20)
 )
 SITE = """\
 # Checked on site in March.
@@ -34,11 +36,11 @@ def rows(first, days):
     """Every quarter of an hour: the time, flow in m³/h, suction and discharge in bar, and power in kW."""
     for step in range(days * 96):
         flow = MEAN_FLOW_M3_H + 8 * math.sin(2 * math.pi * step / 96)
-        rise_pa = 999 * 9.80665 * (50 - flow**2 / 1000)
-        efficiency = 0.8 * (1 - (flow / 100 - 1) ** 2) * 0.92
+        rise_pa = 999 * G * head_m(flow)
+        overall = efficiency(flow) * 0.92
         suction = 1 + 0.02 * math.sin(step)
         time = dt.datetime.combine(first, dt.time()) + dt.timedelta(minutes=15 * step)
-        yield time, flow, suction, suction + rise_pa / 1e5, rise_pa * flow / 3600 / efficiency / 1000
+        yield time, flow, suction, suction + rise_pa / 1e5, rise_pa * flow / 3600 / overall / 1000
 
 
 def energy_kwh(first, days):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-SAMPLES = Path(__file__).parents[3] / "sample_logs"
+from tests.support.paths import SAMPLES
 
 
 def channels(path):

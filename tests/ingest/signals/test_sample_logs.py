@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -10,8 +9,8 @@ from audit.ingest.signals.recorder import record_site
 from audit.ingest.sources import FolderSources
 from audit.site.load import parse_toml, read_text, validate
 from audit.site.model import Site
+from tests.support.paths import SAMPLES
 
-SAMPLES = Path(__file__).parents[3] / "sample_logs"
 PLANTED = {
     "booster": {"flow": {"sentinel": 2, "spike": 1, "gap": 0}, "discharge_pressure": {"error-word": 1}},
     "boiler-feed": {"flow": {"error-word": 3}, "discharge_pressure": {"sentinel": 1}, "power": {"gap": 0}},
