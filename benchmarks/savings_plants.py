@@ -71,7 +71,7 @@ class Parabola(NamedTuple):
         return np.asarray(self.static_m + self.friction * flow**2)
 
 
-class Demand(NamedTuple):
+class DemandProfile(NamedTuple):
     """For each quarter of an hour: the flow that is asked for, and the pressure at the inlet in metres."""
 
     demand_m3_s: Array
@@ -108,7 +108,7 @@ class Works:
     def needed_m(self, flow: Value, inlet_m: Value) -> Array:
         return self.pipes.at(flow) + self.open_valve * flow**2 - (self.kind != "circulator") * inlet_m
 
-    def run(self, period: Demand) -> Running:
+    def run(self, period: DemandProfile) -> Running:
         running = self._run(self.unit, period)
         if self.standby:
             turn = np.arange(len(period.demand_m3_s)) // STEPS_A_DAY % 2 == 1
@@ -119,7 +119,7 @@ class Works:
             running = Running(*np.where(low, self._run(self.small_pump[0], capped), running))
         return running
 
-    def _run(self, unit: PumpSet, period: Demand) -> Running:
+    def _run(self, unit: PumpSet, period: DemandProfile) -> Running:
         flow, inlet = period
         if self.kind == "tank":
             return self._fill(unit, period)
@@ -131,7 +131,7 @@ class Works:
         head = unit.head_m(flow, speed)
         return Running(flow, head, speed, unit.input_w(flow, speed), np.ones_like(flow), 1 - head / needed)
 
-    def _fill(self, unit: PumpSet, period: Demand) -> Running:
+    def _fill(self, unit: PumpSet, period: DemandProfile) -> Running:
         """The tank holds a day's demand, so the pump runs once a day."""
 
         def speed(flow: Array) -> Array:
@@ -147,7 +147,7 @@ class Works:
         head, power = unit.head_m(flow, speed(flow)), unit.input_w(flow, speed(flow))
         return Running(flow, head, speed(flow), power, share, 1 - STEPS_A_DAY / daily)
 
-    def kwh_a_year(self, period: Demand) -> float:
+    def kwh_a_year(self, period: DemandProfile) -> float:
         running = self.run(period)
         return float(np.mean(running.input_w * running.share)) * 8.76
 
@@ -155,9 +155,9 @@ class Works:
 @dataclass(frozen=True)
 class Scenario:
     works: Works
-    week: Demand
+    week: DemandProfile
     """What is logged."""
-    year: Demand
+    year: DemandProfile
     """Two days of every month. Demand follows the seasons, and the week falls in any of them."""
 
 
@@ -181,13 +181,13 @@ def scenario(rng: Generator, kind: str) -> Scenario:
         swing_m = 0.0
     seasons, month = rng.uniform(0, 0.2), rng.integers(12)
 
-    def period(months: Array) -> Demand:
+    def period(months: Array) -> DemandProfile:
         hour = np.tile(np.arange(STEPS_A_DAY), len(months)) * 2 * np.pi / STEPS_A_DAY
         day = 1 - seasons * (1 + np.cos(months * np.pi / 6)) / 2 - rng.uniform(0, 0.05, len(months))
         demand = np.repeat(day, STEPS_A_DAY) * (lowest + (highest - lowest) * (1 - np.cos(hour)) / 2)
         # The mains sag by day, and wander besides.
         wander = np.sin(np.arange(len(hour)) / 41 + rng.uniform(0, 6))
-        return Demand(demand, inlet_m + swing_m * (0.7 * np.cos(hour + 0.5) + 0.3 * wander))
+        return DemandProfile(demand, inlet_m + swing_m * (0.7 * np.cos(hour + 0.5) + 0.3 * wander))
 
     return Scenario(works, period(np.full(7, month)), period(np.repeat(np.arange(12), 2)))
 

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import tomllib
-from pathlib import Path
 
 import polars as pl
 import pytest
@@ -23,6 +22,7 @@ from audit.store.digests.digest import outcome_of
 from audit.store.matching.binding import bind
 from tests.support.browser import browser, visit  # noqa: F401
 from tests.support.monthly_logs import CURVE, kwh, month, review_of, settings, upload
+from tests.support.paths import SAMPLES
 
 LOGS = {
     "sound": month(1, days=7),
@@ -79,7 +79,7 @@ def test_a_row_of_the_ranking_names_the_measure_behind_each_saving(in_doubt):
 
 
 def test_a_stations_saving_and_warning_reach_the_review_as_the_report_has_them(store):
-    site = add_site(store, Path(__file__).parents[2] / "sample_logs" / "booster-set" / "site.toml").site
+    site = add_site(store, SAMPLES / "booster-set" / "site.toml").site
     history = store.history(site)
     report, review = outcome_of(history, bind(store, history)).result, review_store(store)
     (station,), (rank,) = report.stations, [rank for rank in review.ranking if rank.members]

@@ -24,7 +24,7 @@ def times(start, days, step_s=3600):
 def running(time, flow, head=30.0, excess=1.0, head_loss=0.0):
     """The pump on a drive that holds `head`. It draws `excess` times what its curve says."""
     flow = np.broadcast_to(np.asarray(flow, float), len(time))
-    speed = np.sqrt((head / (1 - head_loss) + 0.001 * flow**2) / 50)
+    speed = plant.speed_for(flow, head / (1 - head_loss))
     power = plant.G * flow / 3600 * head / plant.efficiency(flow, speed) / 0.9 * excess
     return pl.DataFrame(
         {"Time": time, "flow": flow, "head": head + 0 * flow, "power": power, "speed": 2900 * speed}
@@ -42,13 +42,13 @@ def month(number, mean=90.0, days=None, **changed):
     return running(time, daily(time, mean), **changed)
 
 
-def year(rate, seed=0, days=365, step_s=3600, swing=0.2, curve_error=0.1):
+def year(rate, seed=0, days=365, swing=0.2, curve_error=0.1):
     """Seasonal demand, noisy meters, weather, and a curve that is wrong by `curve_error` per BEP of flow.
 
     The planted truth is that power at equal duty rises by `rate` a year.
     """
-    random, time = np.random.default_rng(seed), times("2025-01-01", days, step_s)
-    years = np.arange(len(time)) * step_s / 86400 / 365.25
+    random, time = np.random.default_rng(seed), times("2025-01-01", days)
+    years = np.arange(len(time)) / 24 / 365.25
     flow = daily(time, 80.0, swing) * (1 + 0.25 * np.sin(2 * np.pi * years))
     weather = np.convolve(random.normal(size=days + 9), np.ones(10) / 10**0.5, "valid") * 0.002
     excess = (1 + rate * years) * (1 + curve_error * (flow / 90 - 1)) + weather[
