@@ -98,3 +98,11 @@ def test_opening_a_station_s_finding_again_leaves_the_work_on_one_of_its_pumps(s
     assert mark(store, site, "B", "worn", "done") == [1, 1]
     assert mark(store, site, "Station A", "station-staging", "open") == [0, 1]
     assert mark(store, site, "B", "worn", "open") == [0, 0]
+
+
+def test_a_set_that_has_stood_since_the_work_has_no_verified_saving(store, site):
+    mark(store, site, "Station A", "station-staging", "done")
+    upload(store, {"log.csv": set_log("2025-01-11", 1).with_columns(pl.exclude("Time") * 0)})
+    (station,) = review_store(store).sites[0].stations
+    assert [each.verdict for each in station.changes] == ["not-assessed"]
+    assert [each.code for each in station.findings] == ["station-staging"], "no running has shown it mended"

@@ -26,12 +26,14 @@ def pump_now(outcome: Outcome, pump: Pump, whole: PumpResult) -> PumpResult:
 
 
 def station_now(outcome: Outcome, whole: StationResult) -> StationResult:
+    """Until the running since allows every check to be made again, the whole record's findings stand."""
     changes = shared_changes([pump for pump in outcome.site.pumps if pump.id in whole.pumps])
     results = [each for name in whole.pumps for each in outcome.result.pumps if each.id == name]
     if not (span := _span_ms(outcome, changes, results[0])):
         return whole
     members = [outcome.operations[name] for name in whole.pumps]
-    return station_result(whole.id, members, results, outcome.site.site, since_ms=span[0])
+    now = station_result(whole.id, members, results, outcome.site.site, since_ms=span[0])
+    return now if all(check in now.assessed for check in whole.assessed) else whole
 
 
 def _span_ms(outcome: Outcome, changes: Sequence[Change], whole: PumpResult) -> tuple[int, int] | None:
