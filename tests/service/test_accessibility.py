@@ -55,6 +55,7 @@ def service(tmp_path_factory):
 def test_a_page_has_no_serious_barrier_and_fits_the_screen(service, visit, address):  # noqa: F811
     if "html" not in read(service.client, address).tags:
         pytest.skip("This route answers with a file.")
+    until(lambda: "refresh-every" not in service.client.get(address).text)  # or it reloads under axe
     seen = visit(service.url + address, extra_http_headers=BEARER)
     seen.draw_charts()
     for width in (1280, 390):
