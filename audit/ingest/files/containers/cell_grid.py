@@ -1,6 +1,6 @@
 """Any file as rows of cells, before anything is known of the table in it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Protocol
 
 import polars as pl
@@ -9,6 +9,8 @@ from audit.ingest.files import limits
 from audit.ingest.files.file_errors import NoReadingsError
 
 CellRow = list[str]
+NumberTypes = Mapping[int, type[pl.DataType]]
+"""Columns that seem to hold only bare numbers, each with the type that would read them rightly."""
 LINE = "line"
 """The column of a block that holds each row's line number. The others are named by position: "0", "1"…"""
 FROM_1904 = "days count from"
@@ -36,8 +38,13 @@ class CellGrid(Protocol):
     cut_short: bool
     """Whether writing stopped within the last row, which is then left out. It is known once that is read."""
 
-    def blocks(self, first: int, width: int, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
-        """The rows from `head[first]` on. Cells are text, or typed where the file types them."""
+    def blocks(
+        self, first: int, width: int, columns: Sequence[int], numbers: NumberTypes
+    ) -> Iterator[pl.DataFrame]:
+        """The rows from `head[first]` on. Cells are text, or typed where the file types them.
+
+        A block whose cells all fit `numbers` may come with those types, which is faster.
+        """
 
 
 class FrameGrid:
@@ -68,7 +75,9 @@ class FrameGrid:
         part = self._frame.slice(start, count).collect()
         return [[(cell or "").strip() for cell in row] for row in part.cast(pl.String).iter_rows()]
 
-    def blocks(self, first: int, width: int, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+    def blocks(
+        self, first: int, width: int, columns: Sequence[int], numbers: NumberTypes
+    ) -> Iterator[pl.DataFrame]:
         held = len(self.head[0])
         chosen = self._frame.select(
             pl.col(str(at)) if at < held else pl.lit(None, pl.String).alias(str(at)) for at in columns

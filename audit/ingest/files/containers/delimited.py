@@ -12,7 +12,15 @@ import polars as pl
 from audit.errors import BadValueError
 from audit.ingest.files import limits
 from audit.ingest.files.containers import stream
-from audit.ingest.files.containers.cell_grid import HEAD_ROWS, LINE, CellGrid, CellRow, FrameGrid, padded
+from audit.ingest.files.containers.cell_grid import (
+    HEAD_ROWS,
+    LINE,
+    CellGrid,
+    CellRow,
+    FrameGrid,
+    NumberTypes,
+    padded,
+)
 from audit.ingest.files.containers.named_readings import has_pairs, read_pairs
 from audit.ingest.files.containers.paragraphs import has_paragraphs, read_paragraphs
 from audit.ingest.files.containers.stream import TextFile
@@ -76,7 +84,9 @@ class _TextGrid:
     def _records(self, lines: list[str]) -> Iterator[tuple[int, CellRow]]:
         return _records(self._unwrapped(lines), self._mark)
 
-    def blocks(self, first: int, width: int, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+    def blocks(
+        self, first: int, width: int, columns: Sequence[int], numbers: NumberTypes
+    ) -> Iterator[pl.DataFrame]:
         skip = self._starts[first]
         line, before, probed = skip + 1, b"", []
         for block in self._file.blocks(stream.BLOCK_BYTES):
@@ -90,7 +100,10 @@ class _TextGrid:
                 break
             before = block[-_TAIL_BYTES:]
             probed += self._probe(block, line) if self._unprobed else []
-            frame = self._split_natively(block, width, columns)
+            frame = self._split_natively(block, width, columns, numbers)
+            if frame is None and numbers:
+                numbers = {}  # a file with one word among its numbers has more
+                frame = self._split_natively(block, width, columns, numbers)
             if frame is None:
                 frame = self._split_by_line(block, columns).with_columns(pl.col(LINE) + line)
                 line += block.count(b"\n")
@@ -121,7 +134,9 @@ class _TextGrid:
             return True
         return lacks_digits(last[-1], [row[-1] for row in earlier if len(row) == len(last)])
 
-    def _split_natively(self, block: bytes, width: int, columns: Sequence[int]) -> pl.DataFrame | None:
+    def _split_natively(
+        self, block: bytes, width: int, columns: Sequence[int], numbers: NumberTypes
+    ) -> pl.DataFrame | None:
         if self._wrapped or self._mark in _SPACED:
             return None
         quoted = b'"' in block
@@ -133,7 +148,7 @@ class _TextGrid:
                 has_header=False,
                 separator=self._mark,
                 quote_char='"' if quoted else None,
-                schema={str(at): pl.String for at in range(width + 1)},
+                schema={str(at): numbers.get(at, pl.String) for at in range(width + 1)},
                 columns=sorted(columns),
                 truncate_ragged_lines=True,
                 missing_columns="insert",

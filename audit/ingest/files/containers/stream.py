@@ -14,7 +14,7 @@ from audit.errors import BadValueError, listing
 from audit.ingest.files import limits
 from audit.ingest.files.containers.encoding import as_utf8, find_encodings, is_wide
 
-BLOCK_BYTES = 8_000_000
+BLOCK_BYTES = 4_000_000
 _PROBES, _PROBE_BYTES = 64, 16_000
 _EXPORT = "Export the data as CSV, text, .xlsx or Parquet."
 

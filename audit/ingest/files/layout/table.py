@@ -10,7 +10,7 @@ import polars as pl
 
 from audit.errors import BadValueError
 from audit.ingest.files import limits
-from audit.ingest.files.containers.cell_grid import LINE, CellGrid, CellRow
+from audit.ingest.files.containers.cell_grid import LINE, CellGrid, CellRow, NumberTypes
 from audit.ingest.files.file_errors import THIS_FILE, NoReadingsError
 from audit.ingest.files.layout.cell_kinds import TIMES, Cell, are_hexadecimal, classify, unit_in_cell
 from audit.ingest.files.layout.day_rows import require_time_downwards
@@ -53,8 +53,8 @@ class FileTable:
     def filled(self, column: int) -> list[str]:
         return [cell for cell in self.sample[column] if cell]
 
-    def blocks(self, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
-        return self.grid.blocks(self.first, self.width, sorted(set(columns)))
+    def blocks(self, columns: Sequence[int], numbers: NumberTypes | None = None) -> Iterator[pl.DataFrame]:
+        return self.grid.blocks(self.first, self.width, sorted(set(columns)), numbers or {})
 
     def whole(self, what: str) -> pl.DataFrame:
         """Every row as text, for a file that has to be rearranged. `what` names its parts in an error."""

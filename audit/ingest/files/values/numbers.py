@@ -27,6 +27,7 @@ from audit.ingest.files.values.decimal_marks import (
 from audit.ingest.files.vocabulary import kinds_named
 from audit.units import Kind, find_unit
 
+_BARE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _BLANKS = ["", "-", "--", "–", "—"]
 
 
@@ -39,6 +40,17 @@ class ParsedNumbers:
     """The text after each number; None if there was none."""
     words: pl.Series | None = None
     """The text of the cells that are no numbers, and null elsewhere; None if there is none."""
+
+
+def bare_type(column: int, table: FileTable, marks: DecimalMarks) -> type[pl.DataType] | None:
+    """The type as which the splitter itself may read a column, if its sample holds only bare numbers."""
+    cells = table.filled(column)
+    if not cells or not all(map(_BARE.fullmatch, cells)):
+        return None
+    if not any("." in cell for cell in cells):
+        # A later point may stand for thousands, so it must not pass.
+        return pl.Int64
+    return pl.Float64 if marks.of(column) == "." else None
 
 
 def parse_numbers(cells: pl.Series, column: int, table: FileTable, marks: DecimalMarks) -> ParsedNumbers:

@@ -26,7 +26,7 @@ from audit.ingest.files.layout.sections import (
 from audit.ingest.files.layout.table import FileTable
 from audit.ingest.files.timestamps.time_reader import TimeReader
 from audit.ingest.files.values.decimal_marks import DecimalMarks
-from audit.ingest.files.values.numbers import parse_numbers
+from audit.ingest.files.values.numbers import bare_type, parse_numbers
 from audit.ingest.files.values.raw_columns import RawColumns, Tag
 from audit.units import find_unit
 
@@ -53,13 +53,16 @@ class RowReader:
     _unreadable: list[tuple[int, str]] = field(default_factory=list)
 
     def read(self) -> None:
-        used = [at for reading in self.readings for at in reading.columns]
-
-        used += (
+        numbers = [reading.column for reading in self.readings]
+        text = [at for reading in self.readings for at in reading.columns[1:]]
+        text += (
             range(min(2, self.table.width)) if section_label(self.table) or section_title(self.table) else ()
         )
-        used += [*self.tags, *self._unnamed, *(self.clock.columns if self.clock else [0])]
-        for block in _ahead(self.table.blocks(used)):
+        text += [*self.tags, *self._unnamed, *(self.clock.columns if self.clock else [0])]
+        # In a long table, a tag that is not wanted must not raise a question about its decimal mark.
+        typed = [at for at in numbers if at not in text and not self.tags]
+        types = {at: found for at in typed if (found := bare_type(at, self.table, self.marks))}
+        for block in _ahead(self.table.blocks(numbers + text, types)):
             block = self._stamped(block, self.clock) if self.clock else self._numbered(block)
             if self.table.grid.separator == ",":
                 block = self._aligned(block)
