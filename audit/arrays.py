@@ -1,7 +1,6 @@
 """Array types, and the few weighted reductions that every stage uses. NaN means unknown."""
 
 import math
-from bisect import bisect_left
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Numbers = Floats | float
+_BANDS = 1000
 
 
 def floats(values: object) -> Floats:
@@ -47,10 +47,22 @@ def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
     if not use.any():
         return math.nan
     values, weights = values[use], weights[use]
-    # NumPy's own sorts the weights along with the values, which takes several times as long.
-    ranked, whole = np.sort(values), weights.sum()
-    at = bisect_left(ranked, share, key=lambda value: (weights * (values <= value)).sum() / whole)
-    return float(ranked[min(at, len(ranked) - 1)])
+    needed = (
+        share * weights.sum() * (1 - 1e-12)
+    )  # a share that is reached exactly must not be lost to rounding
+    # Sorting a long record is slow, so first find the band of values in which the answer lies.
+    while len(values) > _BANDS and 0 < (span := np.ptp(values)) < math.inf:
+        band = ((values - values.min()) / span * _BANDS).astype(np.intp)
+        held = np.bincount(band, weights)
+        at = _reaching(held, needed)
+        needed, values, weights = needed - held[:at].sum(), values[band == at], weights[band == at]
+    order = np.argsort(values)
+    return float(values[order[_reaching(weights[order], needed)]])
+
+
+def _reaching(weights: Floats, needed: float) -> int:
+    """The first place at which the running total is at least `needed`, or else the last."""
+    return int(np.searchsorted(np.cumsum(weights[:-1]), needed))
 
 
 def runs(mask: Mask, joined: Mask | None = None) -> tuple[Ints, Ints]:

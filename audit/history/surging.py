@@ -7,7 +7,7 @@ gas in the pump, or a failing meter, does this. It needs neither a curve nor a p
 import numpy as np
 import polars as pl
 
-from audit.arrays import Floats, Mask, floats, runs
+from audit.arrays import Mask, floats, runs
 from audit.operation.flow_meter import flow_channel
 from audit.operation.operate import Operation
 from audit.site.channel_types import EFFORT
@@ -38,7 +38,8 @@ def surging(operation: Operation) -> Mask | None:
         return None
     flow = rows.flow_m3_s[index]
     moves = np.diff(flow, prepend=flow[0])
-    swing, level = _rolling_median(np.abs(moves)), _rolling_median(flow)
+    medians = pl.all().rolling_median(WINDOW, min_samples=1, center=True)
+    swing, level = map(floats, pl.DataFrame({"swing": np.abs(moves), "level": flow}).select(medians))
     usual = float(np.quantile(level, 0.75))
     # A coarse meter swings by one of its steps at any flow.
     step = usual * series.stats.resolution / (series.stats.level or 1)
@@ -51,7 +52,3 @@ def surging(operation: Operation) -> Mask | None:
     mask = np.zeros(len(rows), bool)
     mask[index[wild]] = pulls @ moves <= FOLLOWS * np.linalg.norm(pulls) * np.linalg.norm(moves)
     return mask
-
-
-def _rolling_median(values: Floats) -> Floats:
-    return floats(pl.Series(values).rolling_median(WINDOW, min_samples=1, center=True))

@@ -78,6 +78,18 @@ def _evidence(text: pl.Series) -> Counter[str]:
     return +found
 
 
+def _plain_mark(cells: list[str]) -> str | None:
+    """What `_evidence` would find, without its cost, where bare numbers all hold one mark and some prove
+    it."""
+    for mark in OTHER_MARK:
+        bare = re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?")
+        if all(map(bare.fullmatch, cells)) and any(
+            mark in cell and not re.match(READS_EITHER_WAY, cell) for cell in cells
+        ):
+            return mark
+    return None
+
+
 class SettledMark(NamedTuple):
     mark: str
     remark: Remark | None = None
@@ -120,6 +132,8 @@ class DecimalMarks:
         return False
 
     def _settle(self, column: int) -> SettledMark:
+        if mark := _plain_mark(self._table.filled(column)):
+            return SettledMark(mark)
         own: Counter[str] = Counter()
         for block, others in self._evidence_passes(column):
             own += _evidence(block)

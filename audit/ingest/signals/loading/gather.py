@@ -85,15 +85,15 @@ def gather(
     sizes = {source: _size(source) for source in users}
     totals = {feed: sum(sizes[source] for source in feed.sources) for feed in feeds}
     files = []
-    with ThreadPoolExecutor(AT_ONCE + 1) as background:
+    with ThreadPoolExecutor(2 * AT_ONCE) as background:
         for batch in _batches(sizes):
             # Polars lets go of the interpreter while it parses, so files that are read together share the
             # cores.
             logs = [
                 background.submit(copy_context().run, _read, each, users[each], site) for each in batch[1:]
             ]
-            for source, ahead in zip(batch, [None, *logs], strict=True):
-                digest = background.submit(source.sha256)
+            digests = [background.submit(each.sha256) for each in batch]
+            for source, ahead, digest in zip(batch, [None, *logs], digests, strict=True):
                 shares = {
                     feed: None if full_resolution or feed.name == PRICE else sizes[source] / totals[feed]
                     for feed in users[source]
@@ -156,21 +156,24 @@ def read_into(
         # One wrong name must not hide the other columns' problems.
         problems.found.extend(error.problems)
         log = _read(source, shares, site, missing_ok=True)
-    for feed, share in shares.items():
+    with ThreadPoolExecutor(AT_ONCE) as pool:
+        jobs = [pool.submit(_fill, feed, source, log, options, share) for feed, share in shares.items()]
+    for job in jobs:
         with problems.collect():
-            if all(column in log.found for column in feed.spec.columns_needed):
-                columns = [log.found[column] for column in feed.spec.column] or [_only_column(feed, log)]
-                columns = [_prepared(feed, source, column, log) for column in columns]
-                own = options_for_status(columns[0], options) if feed.name == "running" else options
-                _take(
-                    feed,
-                    source,
-                    columns,
-                    ColumnHandling(own, share, feed.name in REGISTERS, feed.spec.counts, feed.name in MOTION),
-                )
-                feed.notes += log.notes
-                feed.doubts += _doubts(feed, source, log, options)
+            job.result()
     return log.rows, log.skipped_rows
+
+
+def _fill(feed: Feed, source: Source, log: Log, options: FileOptions, share: float | None) -> None:
+    if not all(column in log.found for column in feed.spec.columns_needed):
+        return
+    columns = [log.found[column] for column in feed.spec.column] or [_only_column(feed, log)]
+    columns = [_prepared(feed, source, column, log) for column in columns]
+    own = options_for_status(columns[0], options) if feed.name == "running" else options
+    handling = ColumnHandling(own, share, feed.name in REGISTERS, feed.spec.counts, feed.name in MOTION)
+    _take(feed, source, columns, handling)
+    feed.notes += log.notes
+    feed.doubts += _doubts(feed, source, log, options)
 
 
 def _prepared(feed: Feed, source: Source, column: LogColumn, log: Log) -> LogColumn:
