@@ -53,7 +53,7 @@ def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
     # Sorting a long record is slow, so first find the band of values in which the answer lies.
     while len(values) > _BANDS and 0 < (span := np.ptp(values)) < math.inf:
         band = ((values - values.min()) / span * _BANDS).astype(np.intp)
-        held = np.bincount(band, weights)
+        held = floats(np.bincount(band, weights))
         at = _reaching(held, needed)
         needed, values, weights = needed - held[:at].sum(), values[band == at], weights[band == at]
     order = np.argsort(values)

@@ -72,6 +72,9 @@ def main() -> None:
     gc.set_threshold(1_000_000)
     # The matrices here are small, and NumPy's idle threads would spin on the cores that read the logs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Once a block this large is freed, glibc reuses the memory of smaller ones and does not keep handing it
+    # back to the system (M_MMAP_THRESHOLD in mallopt(3)).
+    bytes(30_000_000)
     try:
         app(_arguments())
     except InputError as error:

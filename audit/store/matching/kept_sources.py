@@ -148,11 +148,8 @@ class KeptSources:
         own_options = site.model_copy(
             update={"files": {"*": FileOptions.model_validate(self._options[file])}}
         )
-        files = []
-        with problems.collect():
-            files.append(
-                FileRead(source.name, file.sha256, *read_into(source, shares, own_options, problems))
-            )
+        counts = read_into(source, shares, own_options, problems)
+        files = [FileRead(source.name, file.sha256, *counts)] if counts else []
         runs = []
         for part, (batch, _) in parts.items():
             if source in part.parts:

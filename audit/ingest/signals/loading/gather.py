@@ -2,14 +2,13 @@
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextvars import copy_context
+from collections.abc import Collection, Iterable
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
-from audit.errors import BadValueError, InputError, Problems, listing
+from audit.errors import BadValueError, Problems, listing
 from audit.ingest.files.file_errors import for_file
 from audit.ingest.files.log import Doubt, Log, LogColumn
 from audit.ingest.files.read import read_log
@@ -27,12 +26,7 @@ from audit.site.model import Site
 from audit.units import Unit, unit
 
 PRICE = "price"
-AT_ONCE = 3
-TOGETHER_BYTES = (2_000_000, 200_000_000)
-"""A smaller file's time goes on finding its layout, which threads cannot share. Larger ones need the
-memory."""
-PLAIN_TEXT = (".csv", ".txt", ".tsv", ".dat", ".log")
-"""The size of a packed file says nothing of the memory that it needs."""
+_THREADS = 3
 
 
 @dataclass(eq=False)
@@ -72,7 +66,7 @@ class FillsFeeds(Protocol):
 def gather(
     feeds: list[Feed], site: Site, sources: Sources, problems: Problems, full_resolution: bool
 ) -> tuple[FileRead, ...]:
-    """Fill each feed from its files. A very large file is in memory alone."""
+    """Fill each feed from its files. Each file is hashed as it is read, and condensed as the next is read."""
     if isinstance(sources, FillsFeeds):
         return sources.fill(feeds, site, problems)
     users: dict[Source, list[Feed]] = defaultdict(list)
@@ -84,40 +78,24 @@ def gather(
             users[source].append(feed)
     sizes = {source: _size(source) for source in users}
     totals = {feed: sum(sizes[source] for source in feed.sources) for feed in feeds}
-    files = []
-    with ThreadPoolExecutor(2 * AT_ONCE) as background:
-        for batch in _batches(sizes):
-            # Polars lets go of the interpreter while it parses, so files that are read together share the
-            # cores.
-            logs = [
-                background.submit(copy_context().run, _read, each, users[each], site) for each in batch[1:]
-            ]
-            digests = [background.submit(each.sha256) for each in batch]
-            for source, ahead, digest in zip(batch, [None, *logs], digests, strict=True):
+    files: list[FileRead] = []
+    filling: list[Future[None]] = []
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for source, own in users.items():
+            digest, found = pool.submit(source.sha256), Problems()
+            log = _usable_log(source, own, site, found)
+            _collect(filling, problems)  # a feed takes its files in order
+            problems.found.extend(found.found)
+            if log:
                 shares = {
                     feed: None if full_resolution or feed.name == PRICE else sizes[source] / totals[feed]
-                    for feed in users[source]
+                    for feed in own
                 }
-                with problems.collect():
-                    rows, skipped = read_into(source, shares, site, problems, ahead)
-                    files.append(FileRead(source.name, digest.result(), rows, skipped))
+                filling = _start_filling(pool, source, log, shares, site)
+                files.append(FileRead(source.name, digest.result(), log.rows, log.skipped_rows))
+            del log
+        _collect(filling, problems)
     return tuple(files)
-
-
-def _batches(sizes: dict[Source, int]) -> Iterator[list[Source]]:
-    """The files in order, each alone unless it and its neighbours are worth reading together."""
-    batch: list[Source] = []
-    for source, size in sizes.items():
-        together = TOGETHER_BYTES[0] < size < TOGETHER_BYTES[1] and source.name.lower().endswith(PLAIN_TEXT)
-        if batch and (not together or len(batch) == AT_ONCE):
-            yield batch
-            batch = []
-        if together:
-            batch.append(source)
-        else:
-            yield [source]
-    if batch:
-        yield batch
 
 
 def _wanted(feeds: Iterable[Feed]) -> list[int | str]:
@@ -140,28 +118,37 @@ def _size(source: Source) -> int:
 
 
 def read_into(
-    source: Source,
-    shares: dict[Feed, float | None],
-    site: Site,
-    problems: Problems,
-    ahead: Future[Log] | None = None,
-) -> tuple[int, dict[str, int]]:
+    source: Source, shares: dict[Feed, float | None], site: Site, problems: Problems
+) -> tuple[int, dict[str, int]] | None:
     """Read one file into each of these feeds. Returns its rows, and those that were skipped, by reason."""
-    options = options_for(source.name, site.files)
-    try:
-        log = ahead.result() if ahead else _read(source, shares, site)
-    except InputError as error:
-        if len(_wanted(shares)) < 2:
-            raise
-        # One wrong name must not hide the other columns' problems.
-        problems.found.extend(error.problems)
-        log = _read(source, shares, site, missing_ok=True)
-    with ThreadPoolExecutor(AT_ONCE) as pool:
-        jobs = [pool.submit(_fill, feed, source, log, options, share) for feed, share in shares.items()]
-    for job in jobs:
-        with problems.collect():
-            job.result()
+    if (log := _usable_log(source, shares, site, problems)) is None:
+        return None
+    with ThreadPoolExecutor(_THREADS) as pool:
+        _collect(_start_filling(pool, source, log, shares, site), problems)
     return log.rows, log.skipped_rows
+
+
+def _usable_log(source: Source, feeds: Collection[Feed], site: Site, problems: Problems) -> Log | None:
+    with problems.collect():
+        return _read(source, feeds, site)
+    if len(_wanted(feeds)) > 1:
+        # One wrong name must not hide the other columns' problems.
+        with problems.collect():
+            return _read(source, feeds, site, missing_ok=True)
+    return None
+
+
+def _start_filling(
+    pool: Executor, source: Source, log: Log, shares: dict[Feed, float | None], site: Site
+) -> list[Future[None]]:
+    options = options_for(source.name, site.files)
+    return [pool.submit(_fill, feed, source, log, options, share) for feed, share in shares.items()]
+
+
+def _collect(jobs: list[Future[None]], problems: Problems) -> None:
+    while jobs:
+        with problems.collect():
+            jobs.pop(0).result()
 
 
 def _fill(feed: Feed, source: Source, log: Log, options: FileOptions, share: float | None) -> None:
