@@ -52,8 +52,7 @@ def reference(operation: Operation) -> Reference | None:
         rows = replace(rows, head_m=head_m, compared=rows.compared & flowing)
         return Reference(operation.chain, rows, is_curve=True, has_flow=True)
     has_flow = flow_channel(measured.recording) is not None
-    shares_power = bool(measured.shared.intersection(measured.input.channels))
-    power_w = unknown if shares_power else rows.metered_w
+    power_w = unknown if measured.shares_power_meter else rows.metered_w
     speed = rows.speed
     if measured.speed.basis == "unknown":  # Similar duties have the same Q/√H, whatever the speed.
         speed = np.sqrt(ratio(np.maximum(head_m, 0), _usual(head_m, rows.steady)))

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import audit
 from tests.support import plant
 from tests.support.changing import DEMAND, ROWS, TIME, audited, between, chances, running
 
@@ -151,3 +152,19 @@ def test_the_lag_of_a_coarse_water_meter_is_no_change(more_power):
     found = audited(columns | {"volume": 2 * np.floor(np.cumsum(flow / 30) / 2)})
     assert "change" in [each.check for each in found.assessed]
     assert (found.history.spells[-1].power_change if found.history else 0) == approx(more_power, abs=0.03)
+
+
+@pytest.mark.parametrize("more", [0.2, 0.0])
+def test_a_voltage_that_the_station_shares_hides_no_change_in_a_pump_s_own_current(more):
+    columns = running(power=1 + more * between(0.5))
+    current = columns.pop("power") * 1000 / (3**0.5 * 400 * 0.85)
+    own, busbar = columns | {"current": current, "power_factor": 0.85 + 0 * TIME}, {"voltage": 400 + 0 * TIME}
+    pumps = [
+        plant.merged(plant.PUMP, {"id": name, "curve": None, "channels": plant.channels(own)})
+        for name in "AB"
+    ]
+    station = {"id": "S", "pumps": ["A", "B"], "channels": plant.channels(busbar)}
+    frames = {"log.csv": plant.log(own | busbar, 120)}
+    found = audit.run(plant.SITE | {"pump": pumps, "station": [station]}, frames=frames).result.pumps[0]
+    assert "performance-change" not in plant.needs(found)
+    assert ("performance-change" in plant.raised(found)) == bool(more)
