@@ -1,5 +1,6 @@
 """Which pumps should run at each duty of a set, and what running those would save."""
 
+import math
 from dataclasses import dataclass
 from itertools import islice, product
 
@@ -52,6 +53,7 @@ def best_staging(pumps: SetOperation) -> BestStaging:
         each.measured.pump.speed_varies and each.chain and each.chain.curve.has_power and each.compared_at
         for each in ran
     )
+    modelled &= math.prod(len(places) + 1 for places in _kinds(pumps)) <= MOST_CHOICES
     count, gain = _by_curves(pumps) if modelled else _by_readings(duties)
     worthwhile = gain > LEAST_GAIN
     return BestStaging(np.where(worthwhile, count, duties.count), np.where(worthwhile, gain, 0.0), modelled)
@@ -70,7 +72,7 @@ def _by_curves(pumps: SetOperation) -> tuple[Floats, Floats]:
     ]
     extra_speed = np.fmax(np.fmax.reduce(np.vstack(slower), axis=0), 1)
     best_w, count = now_w.copy(), duties.count
-    for choice in islice(product(*(range(len(places) + 1) for places in kinds)), 1, MOST_CHOICES + 1):
+    for choice in islice(product(*(range(len(places) + 1) for places in kinds)), 1, None):
         power_w, _, possible = _power_w(duties, models, floats(choice)[:, None], extra_speed)
         better = possible & (power_w < best_w)
         best_w, count = np.where(better, power_w, best_w), np.where(better, sum(choice), count)
@@ -120,6 +122,8 @@ def _by_readings(duties: SetDuties) -> tuple[Floats, Floats]:
     rivals = (
         same & (duties.count != duties.count[:, None]) & (duties.seconds >= LEAST_SEEN * duties.seconds.sum())
     )
+    if not rivals.any():
+        raise MissingInputError("a log in which two different numbers of pumps gave the same flow and head")
     # Across a band the power is somewhere between constant and in step with flow: the smaller gain is taken.
     per_duty = duties.input_w / duties.input_w[:, None]
     lift = ratio(duties.head_m[:, None], duties.head_m)

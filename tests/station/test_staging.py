@@ -5,7 +5,9 @@ import re
 import numpy as np
 import pytest
 
+from audit.station import staging
 from tests.support.parallel_pumps import audit_set, demand, in_turn, simulate
+from tests.support.plant import needs
 
 FLOW = demand(40, 180)
 TOO_MANY = in_turn(np.where(FLOW > 110, 3, 2))
@@ -49,7 +51,17 @@ def test_without_curves_only_stages_that_were_seen_are_compared():
     assert saving.kwh_per_year.value == pytest.approx(
         yearly_kwh(on, flow) - yearly_kwh(in_turn(1), flow), rel=0.05
     )
-    assert audit_set(flow, in_turn(2), pump={"curve": None}).result.stations[0].savings == []
+    (one_stage,) = audit_set(flow, in_turn(2), pump={"curve": None}).result.stations
+    assert one_stage.savings == []
+    assert "two different numbers of pumps" in needs(one_stage)["station-staging"]
+
+
+@pytest.mark.parametrize(("most", "assessed"), [(4, True), (3, False)])
+def test_choices_too_many_to_try_are_not_tried_in_part(monkeypatch, most, assessed):
+    """Three like pumps give four choices."""
+    monkeypatch.setattr(staging, "MOST_CHOICES", most)
+    (station,) = audit_set(demand(50, 100), in_turn(2)).result.stations
+    assert ("station-staging" not in needs(station)) == assessed
 
 
 def test_fixed_speed_pumps_are_not_assessed():
