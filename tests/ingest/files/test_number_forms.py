@@ -3,6 +3,7 @@
 import pytest
 
 from audit.errors import InputError
+from audit.ingest.files.containers import stream
 from audit.ingest.files.read import read_log
 from audit.site.channels import FileOptions
 from tests.support.log_files import about, by_name, lines, read, source, stamps
@@ -143,3 +144,24 @@ def test_short_names_in_another_script_do_not_pass_for_western(tmp_path, names, 
     content = lines(f"T,{names}", *((time, 1.5, 2.5) for time in stamps(5))).encode(encoding)
     with pytest.raises(InputError, match="encoding"):
         read_log(source(tmp_path, content), FileOptions(), sure_names=True)
+
+
+@pytest.mark.parametrize(
+    ("usual", "late", "true"),
+    [
+        ("2.25", "3.5", 3.5),
+        ("2.25", "3.5-", -3.5),
+        ("2.25", "3.5 bar", 3.5),
+        ("2.25", "Bad", None),
+        ("2.25", "NaN", None),
+        ("2.25", "1e999", None),
+        ("2", "3.5", 3.5),
+        ("2", "3,5", 3.5),
+    ],
+)
+def test_a_late_cell_is_read_with_care_after_thousands_of_bare_numbers(
+    tmp_path, monkeypatch, usual, late, true
+):
+    monkeypatch.setattr(stream, "BLOCK_BYTES", 20_000)
+    cells = [usual] * 2500 + [late] + [usual] * 2500
+    assert values(column(tmp_path, cells)) == [float(usual)] * 2500 + [true] + [float(usual)] * 2500
