@@ -2,13 +2,14 @@
 
 import contextlib
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
-from audit.errors import BadValueError, Problems, listing
+from audit.errors import BadValueError, Problem, Problems, listing
 from audit.ingest.files.file_errors import for_file
 from audit.ingest.files.log import Doubt, Log, LogColumn
 from audit.ingest.files.read import read_log
@@ -26,7 +27,12 @@ from audit.site.model import Site
 from audit.units import Unit, unit
 
 PRICE = "price"
-_THREADS = 3
+AT_ONCE = 3
+TOGETHER_BYTES = (2_000_000, 200_000_000)
+"""A smaller file's time goes on finding its layout, which threads cannot share. Larger ones need the
+memory."""
+PLAIN_TEXT = (".csv", ".txt", ".tsv", ".dat", ".log")
+"""The size of a packed file says nothing of the memory that it needs."""
 
 
 @dataclass(eq=False)
@@ -66,7 +72,7 @@ class FillsFeeds(Protocol):
 def gather(
     feeds: list[Feed], site: Site, sources: Sources, problems: Problems, full_resolution: bool
 ) -> tuple[FileRead, ...]:
-    """Fill each feed from its files. Each file is hashed as it is read, and condensed as the next is read."""
+    """Fill each feed from its files. A file is condensed while later ones are read."""
     if isinstance(sources, FillsFeeds):
         return sources.fill(feeds, site, problems)
     users: dict[Source, list[Feed]] = defaultdict(list)
@@ -80,33 +86,55 @@ def gather(
     totals = {feed: sum(sizes[source] for source in feed.sources) for feed in feeds}
     files: list[FileRead] = []
     filling: list[Future[None]] = []
-    with ThreadPoolExecutor(_THREADS) as pool:
-        for source, own in users.items():
-            digest, found = pool.submit(source.sha256), Problems()
-            log = _usable_log(source, own, site, found)
-            _collect(filling, problems)  # a feed takes its files in order
-            problems.found.extend(found.found)
-            if log:
-                shares = {
-                    feed: None if full_resolution or feed.name == PRICE else sizes[source] / totals[feed]
-                    for feed in own
-                }
-                filling = _start_filling(pool, source, log, shares, site)
-                files.append(FileRead(source.name, digest.result(), log.rows, log.skipped_rows))
-            del log
+    with ThreadPoolExecutor(2 * AT_ONCE) as pool:
+        for batch in _batches(sizes):
+            # Polars lets go of the interpreter while it parses, so files read together share the cores.
+            later = [pool.submit(copy_context().run, _read, each, users[each], site) for each in batch[1:]]
+            digests = [pool.submit(each.sha256) for each in batch]
+            for source, ahead, digest in zip(batch, [None, *later], digests, strict=True):
+                log, found = ahead.result() if ahead else _read(source, users[source], site)
+                if found or any(len(feed.sources) > 1 for feed in users[source]):
+                    _collect(filling, problems)  # files and their problems are taken in order
+                problems.found += found
+                if log:
+                    shares = {
+                        feed: None if full_resolution or feed.name == PRICE else sizes[source] / totals[feed]
+                        for feed in users[source]
+                    }
+                    filling += _start_filling(pool, source, log, shares, site)
+                    files.append(FileRead(source.name, digest.result(), log.rows, log.skipped_rows))
+                del log
         _collect(filling, problems)
     return tuple(files)
 
 
-def _wanted(feeds: Iterable[Feed]) -> list[int | str]:
-    return list(dict.fromkeys(column for feed in feeds for column in feed.spec.columns_needed))
+def _batches(sizes: dict[Source, int]) -> Iterator[list[Source]]:
+    """The files in order, each alone unless it and its neighbours are worth reading together."""
+    batch: list[Source] = []
+    for source, size in sizes.items():
+        together = TOGETHER_BYTES[0] < size < TOGETHER_BYTES[1] and source.name.lower().endswith(PLAIN_TEXT)
+        if batch and (not together or len(batch) == AT_ONCE):
+            yield batch
+            batch = []
+        if together:
+            batch.append(source)
+        else:
+            yield [source]
+    if batch:
+        yield batch
 
 
-def _read(source: Source, feeds: Iterable[Feed], site: Site, missing_ok: bool = False) -> Log:
-    options = options_for(source.name, site.files)
-    return read_log(
-        source, options, zone=site.site.zone, columns=_wanted(feeds) or None, missing_ok=missing_ok
-    )
+def _read(source: Source, feeds: Iterable[Feed], site: Site) -> tuple[Log | None, list[Problem]]:
+    """As much of the file as can be read, so that one wrong name hides no other column's problems."""
+    options, problems = options_for(source.name, site.files), Problems()
+    wanted = list(dict.fromkeys(column for feed in feeds for column in feed.spec.columns_needed))
+    for missing_ok in (False, True) if len(wanted) > 1 else (False,):
+        with problems.collect():
+            log = read_log(
+                source, options, zone=site.site.zone, columns=wanted or None, missing_ok=missing_ok
+            )
+            return log, problems.found
+    return None, problems.found
 
 
 def _size(source: Source) -> int:
@@ -121,21 +149,13 @@ def read_into(
     source: Source, shares: dict[Feed, float | None], site: Site, problems: Problems
 ) -> tuple[int, dict[str, int]] | None:
     """Read one file into each of these feeds. Returns its rows, and those that were skipped, by reason."""
-    if (log := _usable_log(source, shares, site, problems)) is None:
+    log, found = _read(source, shares, site)
+    problems.found += found
+    if log is None:
         return None
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with ThreadPoolExecutor(AT_ONCE) as pool:
         _collect(_start_filling(pool, source, log, shares, site), problems)
     return log.rows, log.skipped_rows
-
-
-def _usable_log(source: Source, feeds: Collection[Feed], site: Site, problems: Problems) -> Log | None:
-    with problems.collect():
-        return _read(source, feeds, site)
-    if len(_wanted(feeds)) > 1:
-        # One wrong name must not hide the other columns' problems.
-        with problems.collect():
-            return _read(source, feeds, site, missing_ok=True)
-    return None
 
 
 def _start_filling(
