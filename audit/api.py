@@ -8,9 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import polars as pl
 
-from audit.design.duty_point import duty_point as duty
 from audit.design.result import Sizing
-from audit.design.sizing import size_design
 from audit.errors import listing
 from audit.ingest.sources import FolderSources, Source
 from audit.output import Content, slug, write_files
@@ -25,7 +23,18 @@ from audit.site.load import default_name, read_text
 if TYPE_CHECKING:
     import pandas as pd
 
+    from audit.design.duty_point import duty_point as duty
+
 __all__ = ["Audit", "Result", "duty", "run", "size"]
+
+
+def __getattr__(name: str) -> Any:
+    """The design calculations are loaded on first use, since most audits need none."""
+    if name == "duty":
+        from audit.design.duty_point import duty_point
+
+        return duty_point
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 class Audit:
@@ -105,6 +114,8 @@ def run(
 
 def size(design: str | PathLike[str]) -> Sizing:
     """Work out a design file, as `pump-audit size` does. Raises `InputError` with every problem found."""
+    from audit.design.sizing import size_design
+
     path = Path(design)
     return size_design(read_text(path), str(path), FolderSources(path.parent))
 

@@ -14,6 +14,8 @@ from audit.errors import InputError, Problem, listing, nearest
 from audit.site.channels import FileOptions
 from audit.wildcards import expand, meanings
 
+_HASHED_AT_ONCE = 4_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -25,8 +27,12 @@ class Source:
     def sha256(self) -> str:
         if isinstance(self.content, pl.DataFrame):
             return hashlib.sha256(self.content.write_csv().encode()).hexdigest()
+        # In pieces far larger than file_digest's, since each must wait its turn at the interpreter.
+        digest = hashlib.sha256()
         with self.content.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+            while piece := file.read(_HASHED_AT_ONCE):
+                digest.update(piece)
+        return digest.hexdigest()
 
 
 class Sources(Protocol):

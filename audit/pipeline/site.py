@@ -7,7 +7,6 @@ from functools import cached_property
 
 import polars as pl
 
-from audit.design.linked import linked_designs
 from audit.design.result import Sizing
 from audit.errors import InputError, Problems, nearest
 from audit.ingest.files.curves.curve_file import read_curve
@@ -68,7 +67,7 @@ def audit_site(
             name=name.replace("\\", "/").rsplit("/", 1)[-1], sha256=hashlib.sha256(text.encode()).hexdigest()
         )
     ]
-    designs = linked_designs(site, sources, problems)
+    designs = _read_designs(site, sources, problems)
     inputs += [file for design in designs.values() for file in design.inputs]
     curves = _read_curves(site, sources, problems, inputs)
     with problems.collect():
@@ -120,6 +119,14 @@ def _idle_file_tables(site: Site, names: list[str]) -> Iterator[str]:
             yield f'[file."{pattern}"] names none of the files that were read, so it has no effect.' + (
                 f' Did you mean "{guess}"?' if guess else ""
             )
+
+
+def _read_designs(site: Site, sources: Sources, problems: Problems) -> dict[str, Sizing]:
+    if not any(pump.design for pump in site.pumps):
+        return {}
+    from audit.design.linked import linked_designs  # which loads all the design calculations
+
+    return linked_designs(site, sources, problems)
 
 
 def _read_curves(
