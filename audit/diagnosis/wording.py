@@ -22,7 +22,7 @@ SHUT_OFF_TEST = (
     "shut, which needs no flow meter: a sound pump is on its curve there, and a worn one draws more or gives "
     "less."
 )
-_RECORD = "List each cause that a test excludes in the pump's ruled_out, and audit again."
+_RECORD = "When a test excludes a cause, add it to the pump's ruled_out setting, and audit again."
 _NOTHING_FITS = (
     "No known cause, and no pair of them, explains these readings.",
     "Check each instrument against a second one, and the curve against the pump's plate. Then read head and "

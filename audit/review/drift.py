@@ -41,6 +41,7 @@ def drift(hours: pl.DataFrame, pump: Pump) -> Drift:
     With r the measured over the predicted energy of an hour, the model is r = aₖ + b·t + g(flow, speed) + e.
     aₖ is the level between two changes, b the drift a year, g the curve's own error (`duty_effect`), and e
     an error that is correlated in time (`regression`). It needs `LEAST_DAYS` that span `LEAST_SPAN_DAYS`.
+    If b is clearly another since the last change than before it, the later one is given.
     With no curve to predict by, the hydraulic energy stands in, and g is the whole run of the efficiency.
     """
     baseline, changes = pump.baseline, [change.date for change in pump.changes]
@@ -86,23 +87,39 @@ def _trend(series: DriftSeries, breaks: Floats) -> dict[str, object]:
     if span < LEAST_SPAN_DAYS or series.day_count < LEAST_DAYS:
         between = " with no change between them" if stretch[0] != stretch[-1] else ""
         return {
-            "reason": f"The record is too short: a trend needs steady running on {LEAST_DAYS} days that span "
-            f"{LEAST_SPAN_DAYS}{between}, and has {series.day_count} that span {span}."
+            "reason": f"The record is too short. A trend needs {LEAST_DAYS} days with steady running, spread "
+            "over "
+            f"{LEAST_SPAN_DAYS} days{between}. It has {series.day_count}, spread over {span}."
         }
     blocked = series.blocked(breaks)
     design = _design(blocked.days, breaks)
     used = ~_wild(blocked.values, design)
     found = blocked.take(used).fit(design[used])
+    earlier = np.searchsorted(breaks, blocked.days, side="right") < stretch[-1]
+    if _shows_a_slope(series.take(stretch == stretch[-1])) and _shows_a_slope(
+        series.take(stretch < stretch[-1])
+    ):
+        bent = np.column_stack([design, design[:, 0] * earlier])
+        kept = ~_wild(blocked.values, bent)
+        own = (
+            blocked.take(kept).fit(bent[kept]) if np.linalg.matrix_rank(bent[kept]) == bent.shape[1] else None
+        )
+        if own and abs(own.coefficients[-1]) > own.uncertainties[-1]:
+            design, used, found = bent, kept, own
     adjusted = series.scale * (blocked.values - blocked.loadings @ found.nuisance) - 1
     line = series.scale * (design @ found.coefficients) - 1
     return {
         "per_year": series.scale * float(found.coefficients[0]),
         "uncertainty": series.scale * float(found.uncertainties[0]),
         "points": [
-            DriftPoint(day=date_of(day), deviation=value, trend=fitted, used=bool(kept))
-            for day, value, fitted, kept in zip(blocked.days, adjusted, line, used, strict=True)
+            DriftPoint(day=date_of(day), deviation=value, trend=fitted, used=bool(counts))
+            for day, value, fitted, counts in zip(blocked.days, adjusted, line, used, strict=True)
         ],
     }
+
+
+def _shows_a_slope(series: DriftSeries) -> bool:
+    return series.day_count >= LEAST_DAYS and float(np.ptp(series.days)) + 1 >= LEAST_SPAN_DAYS
 
 
 def _wild(values: Floats, design: Floats) -> Mask:

@@ -82,6 +82,16 @@ def test_an_overhaul_is_a_step_and_not_a_negative_drift(store):
     assert pump.changes[0].verdict == "saving"
 
 
+@pytest.mark.parametrize("later_rate", [0.0, 0.3])
+def test_wear_that_an_overhaul_ended_is_not_the_present_rate(store, later_rate):
+    years = (pl.col("Time") - pl.lit(JULY)).dt.total_days() / 365
+    wear = pl.when(years < 0).then(0.3 * (years + 0.5)).otherwise(later_rate * years)
+    log = year(0).with_columns(pl.col("power") * (1 + wear))
+    drift = review_of(store, log, pump={"change": [{"date": JULY}]}).drift
+    assert drift.per_year == approx(later_rate, abs=0.02)
+    assert abs(drift.per_year - later_rate) < drift.uncertainty
+
+
 def test_the_interval_holds_the_truth_19_times_in_20_when_errors_last_for_weeks():
     random, days = np.random.default_rng(1), np.arange(52) * 7.0
     root = np.linalg.cholesky(0.01**2 * np.exp(-np.abs(days[:, None] - days) / 21))
