@@ -69,7 +69,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     # Looking for garbage among the libraries' own objects, at start and at exit, costs a sixth of an audit.
-    gc.set_threshold(1_000_000)
+    # Only `run` audits no more than one site in this process, so the others must still look now and then.
+    gc.set_threshold(1_000_000 if sys.argv[1:2] == ["run"] else 100_000)
     # The matrices here are small, and NumPy's idle threads would spin on the cores that read the logs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Once a block this large is freed, glibc reuses the memory of smaller ones and does not keep handing it

@@ -98,7 +98,7 @@ def test_power_is_found_again_from_the_current_that_it_draws(load, volts):
 
 
 def test_line_voltages_from_uneven_legs():
-    phasors = np.array([220, 230, 245]) * np.exp(2j * np.pi * np.arange(3) / 3)
+    phasors = np.array([220, 230, 245]) * (-0.5 + 0.5j * 3**0.5) ** np.arange(3)
     assert star_line_voltages_v(np.abs(phasors)) == pytest.approx(np.abs(phasors - np.roll(phasors, -1)))
     assert high_leg_line_voltages_v(5.0, 9.0, 12.0) == pytest.approx([14, 15, 13])
 

@@ -1,7 +1,7 @@
 """Stamps in one known format to ms, with each hour's date read only once.
 
 In a fast log, thousands of stamps in a row differ only in their minutes and seconds. Reading just those four
-digits takes a third of the time that the whole stamp does.
+digits takes half the time that the whole stamp does.
 """
 
 import numpy as np

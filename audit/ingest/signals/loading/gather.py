@@ -103,7 +103,7 @@ def gather(
                     }
                     filling += _start_filling(pool, source, log, shares, site)
                     files.append(FileRead(source.name, digest.result(), log.rows, log.skipped_rows))
-                del log
+                del log  # a large file is in memory only until it is condensed
         _collect(filling, problems)
     return tuple(files)
 
