@@ -98,8 +98,7 @@ def fleet(data: Path, repeats: int) -> None:
     store = data / "store"
     shutil.rmtree(store, ignore_errors=True)
     _compare({"fleet: run": (*AUDIT, "run", *sites, "--out", data / "out/fleet")}, 1)
-    seconds = sum(_once((*AUDIT, "add", site, "--store", store))[0] for site in sites)
-    print(f"{'fleet: add, one site at a time':<38}{seconds:8.2f} s")
+    _compare({"fleet: add": (*AUDIT, "add", *sites, "--store", store)}, 1)
     _compare({"fleet: review": (*AUDIT, "review", "--store", store, "--out", data / "out/review")}, 1)
 
 
