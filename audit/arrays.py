@@ -47,15 +47,15 @@ def weighted_quantile(values: Floats, weights: Floats, share: float) -> float:
     if not use.any():
         return math.nan
     values, weights = values[use], weights[use]
-    needed = (
-        share * weights.sum() * (1 - 1e-12)
-    )  # a share that is reached exactly must not be lost to rounding
+    # A share that is reached exactly must not be lost to rounding.
+    needed = share * weights.sum() * (1 - 1e-12)
     # Sorting a long record is slow, so first find the band of values in which the answer lies.
     while len(values) > _BANDS and 0 < (span := np.ptp(values)) < math.inf:
         band = ((values - values.min()) / span * _BANDS).astype(np.intp)
         held = floats(np.bincount(band, weights))
         at = _reaching(held, needed)
-        needed, values, weights = needed - held[:at].sum(), values[band == at], weights[band == at]
+        within = band == at
+        needed, values, weights = needed - held[:at].sum(), values[within], weights[within]
     order = np.argsort(values)
     return float(values[order[_reaching(weights[order], needed)]])
 

@@ -137,15 +137,15 @@ class Rows:
         if not len(index):
             return self.take(index)
         index = index[np.argsort(labels[index], kind="stable")]
-        first = _first_of_each(labels[index])
+        first, last = runs(np.ones(len(index), bool), np.diff(labels[index]) == 0)
         known = sum(
             np.isfinite(column[index]).astype(np.int8)
             for column in (self.flow_m3_s, self.head_m, self.metered_w, self.hydraulic_w)
         )
-        index = index[
-            known == np.repeat(np.maximum.reduceat(known, first), np.diff(first, append=len(index)))
-        ]
-        first, weight = _first_of_each(labels[index]), self.seconds[index]
+        fullest = known == np.repeat(np.maximum.reduceat(known, first), last - first)
+        counts = np.add.reduceat(fullest, first)
+        index, first = index[fullest], np.cumsum(counts) - counts
+        weight = self.seconds[index]
         seconds = np.add.reduceat(weight, first)
 
         def average(column: Any) -> Any:
@@ -169,7 +169,3 @@ class Rows:
             else change(column)
             for name, column in columns.items()
         }
-
-
-def _first_of_each(sorted_labels: Ints) -> Ints:
-    return np.flatnonzero(np.append(True, sorted_labels[1:] != sorted_labels[:-1]))

@@ -88,38 +88,39 @@ def _trend(series: DriftSeries, breaks: Floats) -> dict[str, object]:
         between = " with no change between them" if stretch[0] != stretch[-1] else ""
         return {
             "reason": f"The record is too short. A trend needs {LEAST_DAYS} days with steady running, spread "
-            "over "
-            f"{LEAST_SPAN_DAYS} days{between}. It has {series.day_count}, spread over {span}."
+            f"over {LEAST_SPAN_DAYS} days{between}. It has {series.day_count}, spread over {span}."
         }
     blocked = series.blocked(breaks)
     design = _design(blocked.days, breaks)
+    if all(_shows_a_slope(series.take(side)) for side in (stretch == stretch[-1], stretch < stretch[-1])):
+        earlier = np.searchsorted(breaks, blocked.days, side="right") < stretch[-1]
+        bent = np.column_stack([design, design[:, 0] * earlier])
+        design = bent if _last_term_is_clear(blocked, bent) else design
     used = ~_wild(blocked.values, design)
     found = blocked.take(used).fit(design[used])
-    earlier = np.searchsorted(breaks, blocked.days, side="right") < stretch[-1]
-    if _shows_a_slope(series.take(stretch == stretch[-1])) and _shows_a_slope(
-        series.take(stretch < stretch[-1])
-    ):
-        bent = np.column_stack([design, design[:, 0] * earlier])
-        kept = ~_wild(blocked.values, bent)
-        own = (
-            blocked.take(kept).fit(bent[kept]) if np.linalg.matrix_rank(bent[kept]) == bent.shape[1] else None
-        )
-        if own and abs(own.coefficients[-1]) > own.uncertainties[-1]:
-            design, used, found = bent, kept, own
     adjusted = series.scale * (blocked.values - blocked.loadings @ found.nuisance) - 1
     line = series.scale * (design @ found.coefficients) - 1
     return {
         "per_year": series.scale * float(found.coefficients[0]),
         "uncertainty": series.scale * float(found.uncertainties[0]),
         "points": [
-            DriftPoint(day=date_of(day), deviation=value, trend=fitted, used=bool(counts))
-            for day, value, fitted, counts in zip(blocked.days, adjusted, line, used, strict=True)
+            DriftPoint(day=date_of(day), deviation=value, trend=fitted, used=bool(kept))
+            for day, value, fitted, kept in zip(blocked.days, adjusted, line, used, strict=True)
         ],
     }
 
 
 def _shows_a_slope(series: DriftSeries) -> bool:
     return series.day_count >= LEAST_DAYS and float(np.ptp(series.days)) + 1 >= LEAST_SPAN_DAYS
+
+
+def _last_term_is_clear(blocked: DriftSeries, design: Floats) -> bool:
+    """Whether the readings can tell the design's last column from the others, and need it beyond doubt."""
+    used = ~_wild(blocked.values, design)
+    if np.linalg.matrix_rank(design[used]) < design.shape[1]:
+        return False
+    found = blocked.take(used).fit(design[used])
+    return bool(abs(found.coefficients[-1]) > found.uncertainties[-1])
 
 
 def _wild(values: Floats, design: Floats) -> Mask:

@@ -53,15 +53,16 @@ def best_staging(pumps: SetOperation) -> BestStaging:
         each.measured.pump.speed_varies and each.chain and each.chain.curve.has_power and each.compared_at
         for each in ran
     )
-    modelled &= math.prod(len(places) + 1 for places in _kinds(pumps)) <= MOST_CHOICES
-    count, gain = _by_curves(pumps) if modelled else _by_readings(duties)
+    kinds = _kinds(pumps)
+    modelled &= math.prod(len(places) + 1 for places in kinds) <= MOST_CHOICES
+    count, gain = _by_curves(pumps, kinds) if modelled else _by_readings(duties)
     worthwhile = gain > LEAST_GAIN
     return BestStaging(np.where(worthwhile, count, duties.count), np.where(worthwhile, gain, 0.0), modelled)
 
 
-def _by_curves(pumps: SetOperation) -> tuple[Floats, Floats]:
+def _by_curves(pumps: SetOperation, kinds: list[list[int]]) -> tuple[Floats, Floats]:
     """The models give only the ratio of two choices' powers, so what they have wrong in common cancels."""
-    duties, kinds = pumps.duties, _kinds(pumps)
+    duties = pumps.duties
     models = [pumps.members[places[0]] for places in kinds]
     ran = floats([duties.on[places].sum(axis=0) for places in kinds])
     now_w, now_speeds, _ = _power_w(duties, models, ran, np.ones(len(duties.seconds)))

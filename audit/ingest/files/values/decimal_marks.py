@@ -78,14 +78,16 @@ def _evidence(text: pl.Series) -> Counter[str]:
     return +found
 
 
+def are_bare(cells: list[str], mark: str) -> bool:
+    """Whether every cell is only digits, with at most a minus sign and this decimal mark."""
+    return all(map(re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?").fullmatch, cells))
+
+
 def _plain_mark(cells: list[str]) -> str | None:
-    """What `_evidence` would find, without its cost, where bare numbers all hold one mark and some prove
-    it."""
+    """What `_evidence` would find, without its cost, where all are bare numbers and some prove their mark."""
     for mark in OTHER_MARK:
-        bare = re.compile(rf"-?[0-9]+(?:[{mark}][0-9]+)?")
-        if all(map(bare.fullmatch, cells)) and any(
-            mark in cell and not re.match(READS_EITHER_WAY, cell) for cell in cells
-        ):
+        proofs = (mark in cell and not re.match(READS_EITHER_WAY, cell) for cell in cells)
+        if are_bare(cells, mark) and any(proofs):
             return mark
     return None
 

@@ -20,6 +20,7 @@ from audit.ingest.files.values.decimal_marks import (
     OTHER_MARK,
     READS_EITHER_WAY,
     DecimalMarks,
+    are_bare,
     number_and_rest,
     with_decimals,
     with_thousands,
@@ -27,7 +28,6 @@ from audit.ingest.files.values.decimal_marks import (
 from audit.ingest.files.vocabulary import kinds_named
 from audit.units import Kind, find_unit
 
-_BARE = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _BLANKS = ["", "-", "--", "–", "—"]
 
 
@@ -45,7 +45,7 @@ class ParsedNumbers:
 def bare_type(column: int, table: FileTable, marks: DecimalMarks) -> type[pl.DataType] | None:
     """The type as which the splitter itself may read a column, if its sample holds only bare numbers."""
     cells = table.filled(column)
-    if not cells or not all(map(_BARE.fullmatch, cells)):
+    if not cells or not are_bare(cells, "."):
         return None
     if not any("." in cell for cell in cells):
         # A later point may stand for thousands, so it must not pass.
